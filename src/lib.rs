@@ -66,6 +66,7 @@ pub use render::stages::time_stages;
 pub use render::{Outputs, Renderer, Rendering};
 pub use scene::Scene;
 pub use scene::camera::{Camera, Convention, Projection};
+pub use scene::object::LoadOptions;
 pub use scene::sequence::Sequence;
 pub use settings::{Background, Coverage, Cull, Marking, Method, Settings, Shading, TextureFilter};
 #[cfg(feature = "cli")]

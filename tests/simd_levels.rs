@@ -22,7 +22,28 @@ fn renderers() -> Vec<Renderer> {
 fn every_simd_level_gives_the_same_bits() {
     let mut renderers = renderers();
     assert!(renderers.len() > usize::from(cfg!(target_arch = "x86_64")), "{renderers:?}");
-    let scene = Scene::open(concat!(env!("CARGO_MANIFEST_DIR"), "/scenes/showpiece.toml")).unwrap();
+    let showpiece = concat!(env!("CARGO_MANIFEST_DIR"), "/scenes/showpiece.toml");
+    for scene in [Scene::open(showpiece).unwrap(), every_kind_of_map()] {
+        assert_same_bits(&mut renderers, &scene);
+    }
+}
+
+/// A bent sheet with every kind of map, a line and a dot.
+fn every_kind_of_map() -> Scene {
+    let folder = tempfile::tempdir().unwrap();
+    let texel =
+        |x: u32, y: u32| image::Rgba([90 + x, 160 - y, 230, 255 - x * y % 90].map(|it| it as u8));
+    image::RgbaImage::from_fn(70, 61, texel).save(folder.path().join("t.png")).unwrap();
+    let obj = "newmtl m\nKs 0.5\nNs 30\nKe 0.1\nmap_Kd t.png\nmap_Ke t.png\nmap_Ks t.png\nnorm t.png\n\
+        v 0 0 0\nv 1 0 0\nv 1 1 -0.3\nv 0 1 0\nvt 0 0\nvt 3 0\nvt 3 3\nvt 0 3\n\
+        usemtl m\nf 1/1 2/2 3/3 4/4\nl 1 3\np 2";
+    std::fs::write(folder.path().join("m.obj"), obj).unwrap();
+    let scene = Scene::open(folder.path().join("m.obj")).unwrap();
+    assert_eq!(scene.warnings(), []);
+    scene
+}
+
+fn assert_same_bits(renderers: &mut [Renderer], scene: &Scene) {
     let with = |change: &dyn Fn(&mut Settings)| {
         let mut settings = scene.settings().clone();
         settings.size = [160, 90];
@@ -35,10 +56,10 @@ fn every_simd_level_gives_the_same_bits() {
         TextureFilter::ALL.iter().map(|&filter| with(&|it| it.texture_filter = Some(filter)));
     for settings in methods.chain(shadings).chain(filters) {
         let mut first = None;
-        for renderer in &mut renderers {
-            let frame = renderer.render(&scene, scene.camera(), &settings).unwrap();
+        for renderer in &mut *renderers {
+            let frame = renderer.render(scene, scene.camera(), &settings).unwrap();
             let mut words = Vec::new();
-            renderer.render_srgb(&scene, scene.camera(), &settings, &mut words).unwrap();
+            renderer.render_srgb(scene, scene.camera(), &settings, &mut words).unwrap();
             words.extend(frame.pixels().as_flattened().iter().map(|value| value.to_bits()));
             assert!(words == *first.get_or_insert(words.clone()), "{renderer:?} {settings:?}");
         }

@@ -45,7 +45,7 @@ def compare(reference: Image, test: Image) -> Comparison:
 
 
 def save(path: Path, image: Image) -> None:
-    """Writes a `.png`, `.exr` or `.npy` of an image, which is read as `compare` reads it."""
+    """Writes a `.png`, `.jpg`, `.exr` or `.npy` of an image, read as `compare` reads it."""
     recipe = image.recipe if isinstance(image, Rendering) else ""
     _native.save(os.fspath(path), _plain("image", image), recipe)
 

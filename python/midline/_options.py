@@ -18,6 +18,12 @@ Reader = Callable[[str, object], object]
 
 MAX_THREADS = 1024
 
+_AXES = {
+    sign + letter: [length if letter == other else 0.0 for other in "xyz"]
+    for sign, length in [("", 1.0), ("-", -1.0)]
+    for letter in "xyz"
+}
+
 
 def _text(name: str, value: object) -> str:
     if not isinstance(value, str):
@@ -50,6 +56,14 @@ def _background(name: str, value: object) -> object:
     return value if isinstance(value, str) else floats(name, value, (3,)).tolist()
 
 
+def _direction(name: str, value: object) -> object:
+    if not isinstance(value, str):
+        return floats(name, value, (3,)).tolist()
+    if value.lower() not in _AXES:
+        raise ValueError(f"`{name}` as a name must be one of {', '.join(_AXES)}, not {value!r}")
+    return _AXES[value.lower()]
+
+
 def _projection(name: str, value: object) -> object:
     return floats(name, value, (4, 4), (16,)).reshape(4, 4).tolist()
 
@@ -80,7 +94,7 @@ class CameraOptions(TypedDict, total=False):
 
     eye: Point
     target: Point
-    up: Point
+    up: Annotated[ArrayLike | str | None, _direction]
     fov: Number
     ortho: Number
     near: Number
@@ -107,6 +121,8 @@ class Options(CameraOptions, total=False):
     size: ArrayLike | None
     background: ArrayLike | str | None
     cull: str | None
+    line_width: float | None
+    point_size: float | None
     threads: Annotated[int | None, _threads]
 
     abaa_blend_depth_tolerance: float | None

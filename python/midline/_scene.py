@@ -65,14 +65,18 @@ class Scene:
         self._native = _native.Scene.from_meshes(plain)
 
     @classmethod
-    def open(cls, path: Path) -> Self:
-        """Reads an OBJ model or a TOML scene file, with its materials and textures."""
-        return cls._open(path, None)
+    def open(
+        cls, path: Path, *, ignore_texture_alpha: bool = False, ignore_vertex_colors: bool = False
+    ) -> Self:
+        """Reads a TOML scene file, or a model: OBJ, glTF, GLB, PLY or STL, also in a zip or gz."""
+        return cls._open(path, None, (bool(ignore_texture_alpha), bool(ignore_vertex_colors)))
 
     @classmethod
-    def _open(cls, path: Path, threads: int | None) -> Self:
+    def _open(
+        cls, path: Path, threads: int | None, ignored: tuple[bool, bool] = (False, False)
+    ) -> Self:
         scene = cls.__new__(cls)
-        scene._native = _native.Scene.open(os.fspath(path), threads)
+        scene._native = _native.Scene.open(os.fspath(path), threads, ignored)
         warn(scene._native.warnings())
         return scene
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use midline::{MeshData, TextureData};
+use midline::{LoadOptions, MeshData, TextureData};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
@@ -16,8 +16,15 @@ pub struct Scene(pub midline::Scene);
 #[pymethods]
 impl Scene {
     #[staticmethod]
-    fn open(py: Python<'_>, path: PathBuf, threads: Option<usize>) -> PyResult<Self> {
-        threads::run(py, threads, |_| midline::Scene::open(path)).map(Self)
+    fn open(
+        py: Python<'_>,
+        path: PathBuf,
+        threads: Option<usize>,
+        ignored: (bool, bool),
+    ) -> PyResult<Self> {
+        let mut options = LoadOptions::default();
+        (options.ignore_texture_alpha, options.ignore_vertex_colors) = ignored;
+        threads::run(py, threads, |_| midline::Scene::open_with(path, options)).map(Self)
     }
 
     #[staticmethod]

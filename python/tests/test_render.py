@@ -87,7 +87,8 @@ def test_every_setting_has_a_line_for_type_checkers() -> None:
 def test_every_flag_of_a_scene_is_an_option():
     listed = re.findall(r"^ +(?:-\w, )?--([\w-]+)", cli("bench", "--help"), re.MULTILINE)
     names = {flag.replace("-", "_") for flag in listed} - {"frames", "json", "help"}
-    assert names | {"region", "estimates", *EVERY_OUTPUT} == set(midline.Options.__annotations__)
+    options = {*midline.Options.__annotations__, *midline.Scene.open.__kwdefaults__}
+    assert names | {"region", "estimates", *EVERY_OUTPUT} == options
 
 
 def test_estimates_are_those_of_the_command_line(tmp_path):

@@ -1,5 +1,7 @@
 //! The sRGB curve, both ways. Files and the window share the one 8-bit encoder.
 
+use std::sync::LazyLock;
+
 use fearless_simd::prelude::*;
 
 use crate::base::simd::{Floats, polynomial};
@@ -23,6 +25,29 @@ macro_rules! from_linear {
 }
 from_linear!(from_linear, f64);
 from_linear!(from_linear_f32, f32);
+
+/// Each 8-bit level in linear light, from 0 to 65535.
+#[inline(always)]
+pub(crate) fn levels() -> &'static [u16; 256] {
+    static LEVELS: LazyLock<[u16; 256]> = LazyLock::new(|| {
+        std::array::from_fn(|level| (to_linear(level as f64 / 255.0) * 65535.0).round() as u16)
+    });
+    &LEVELS
+}
+
+/// The other way: for each of those numbers, the level that is nearest to it.
+#[inline(always)]
+pub(crate) fn nearest_levels() -> &'static [u8] {
+    static NEAREST: LazyLock<Vec<u8>> = LazyLock::new(|| {
+        let mut table = Vec::new();
+        for (pair, level) in levels().windows(2).zip(0..=u8::MAX) {
+            table.resize(usize::from(pair[0].midpoint(pair[1])) + 1, level);
+        }
+        table.resize(1 << 16, u8::MAX);
+        table
+    });
+    &NEAREST
+}
 
 /// Packs premultiplied, linear pixels as `0xAARRGGBB`, with straight alpha.
 #[inline(always)]

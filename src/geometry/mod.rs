@@ -5,6 +5,7 @@
 //! else is set up inside the tile, where it stays in the cache.
 
 mod clip;
+mod strokes;
 mod tiling;
 mod view;
 
@@ -18,8 +19,9 @@ pub(crate) use tiling::Tiling;
 pub(crate) use view::{ScreenPoint, View};
 
 use crate::base::simd::{dispatch, each, prefetch};
+use crate::scene::Scene;
 use crate::scene::mesh::Mesh;
-use crate::settings::Cull;
+use crate::settings::{Cull, Settings};
 
 /// A vertex's outcode has one bit for each clipping plane that the vertex is outside of.
 mod outcode {
@@ -58,6 +60,8 @@ const BATCHES_PER_THREAD: usize = 4;
 /// The scene as one camera sees it. Only its allocations last from frame to frame.
 #[derive(Default)]
 pub(crate) struct Geometry {
+    /// The mesh's positions with its strokes spread, if it has any.
+    spread: Vec<DVec3>,
     points: Vec<ScreenPoint>,
     outcodes: Vec<u8>,
     /// Each vertex's home: the one tile that it lies in, or [`NO_HOME`].
@@ -75,13 +79,26 @@ struct Batch {
 }
 
 impl Geometry {
+    /// Where the mesh's vertices are in this frame.
+    #[inline(always)]
+    pub fn positions<'a>(&'a self, mesh: &'a Mesh) -> &'a [DVec3] {
+        current(mesh, &self.spread)
+    }
+
+    /// Gives the lines and dots their widths. It comes before [`Self::transform`].
+    pub fn spread_strokes(&mut self, scene: &Scene, view: &View, settings: &Settings) {
+        if !scene.mesh.strokes.is_empty() {
+            strokes::spread(scene, view, settings, &mut self.spread);
+        }
+    }
+
     /// Puts every vertex on the screen.
     pub fn transform(&mut self, mesh: &Mesh, view: &View, tiling: &Tiling, level: Level) {
         self.points.resize(mesh.positions.len(), DVec3::ZERO);
         self.outcodes.resize(mesh.positions.len(), 0);
         self.homes.resize(mesh.positions.len(), NO_HOME);
         let tasks = (
-            mesh.positions.par_chunks(VERTICES_PER_TASK),
+            current(mesh, &self.spread).par_chunks(VERTICES_PER_TASK),
             self.points.par_chunks_mut(VERTICES_PER_TASK),
             self.outcodes.par_chunks_mut(VERTICES_PER_TASK),
             self.homes.par_chunks_mut(VERTICES_PER_TASK),
@@ -100,6 +117,9 @@ impl Geometry {
         self.faces_front.resize(face_count, false);
         self.batches.resize_with(face_count.div_ceil(batch_size), Batch::default);
         let (points, codes, homes) = (&self.points[..], &self.outcodes[..], &self.homes[..]);
+        let positions = current(mesh, &self.spread);
+        let shows_back =
+            |face: u32| cull == Cull::None && mesh.one_sided.get(face as usize) != Some(&true);
         let tasks = (
             self.batches.par_iter_mut(),
             mesh.triangles.par_chunks(batch_size),
@@ -114,7 +134,7 @@ impl Geometry {
                 if (home == homes[b]) & (home == homes[c]) & (home != NO_HOME) {
                     // Most triangles are small, and lie in one tile.
                     *front = is_front([points[a], points[b], points[c]]);
-                    if cull == Cull::None || *front {
+                    if shows_back(face) || *front {
                         batch.bins[home as usize].push(entry);
                     }
                 } else if codes[a] & codes[b] & codes[c] & !outcode::GUARD != 0 {
@@ -124,16 +144,16 @@ impl Geometry {
                     // The bounding box stops at the image's sides, so this face needs no clipping.
                     let corners = [points[a], points[b], points[c]];
                     *front = is_front(corners);
-                    if cull == Cull::None || *front {
+                    if shows_back(face) || *front {
                         tiling.for_each_reached(&corners, |tile| batch.bins[tile].push(entry));
                     }
                 } else {
-                    let corners = [a, b, c].map(|vertex| view.clip_point(mesh.positions[vertex]));
+                    let corners = [a, b, c].map(|vertex| view.clip_point(positions[vertex]));
                     // A vertex behind the eye has no place on the screen. The determinant of the
                     // homogeneous corners gives the winding without one.
                     let [p, q, r] = corners.map(Vec4Swizzles::xyw);
                     *front = p.dot(q.cross(r)) < 0.0;
-                    if cull == Cull::None || *front {
+                    if shows_back(face) || *front {
                         clip::clip(view, face, corners, |part| batch.add_clipped(part, tiling));
                     }
                 }
@@ -177,6 +197,11 @@ impl Geometry {
             }));
         }
     }
+}
+
+#[inline(always)]
+fn current<'a>(mesh: &'a Mesh, spread: &'a [DVec3]) -> &'a [DVec3] {
+    if mesh.strokes.is_empty() { &mesh.positions } else { spread }
 }
 
 /// Finds each vertex's screen point, outcode and home. The loop has no branch, so that the compiler

@@ -7,6 +7,7 @@ use crate::base::polygon::{Side, clip, sides_of};
 use crate::filter::RADII;
 use crate::scene::Scene;
 use crate::scene::camera::{Lens, Pose};
+use crate::settings::STROKE_WIDTHS;
 
 /// A point in clip space. It is at (x/w, y/w) on the screen, in pixels, and `z` is its distance
 /// along the view axis. In perspective w is z; otherwise it is 1.
@@ -30,7 +31,7 @@ pub(crate) struct View {
     /// Scales orthographic depth to about one, whatever the scene's units. In perspective it is 1.
     depth_scale: f64,
     /// Takes an offset from the eye to clip x, y and z, but for the constant terms.
-    linear: DMat3,
+    pub(super) linear: DMat3,
 }
 
 impl View {
@@ -84,7 +85,9 @@ impl View {
 
     /// The least and the greatest distance of the faces within reach of an orthographic image.
     fn distances_in_view(&self, scene: &Scene, size: DVec2) -> Option<[f64; 2]> {
-        let (mesh, margin) = (&scene.mesh, DVec2::splat(*RADII.end() + 2.0));
+        let mesh = &scene.mesh;
+        let stroke = if mesh.strokes.is_empty() { 0.0 } else { *STROKE_WIDTHS.end() };
+        let margin = DVec2::splat(*RADII.end() + 2.0 + stroke);
         let ranges = mesh.triangles.par_iter().with_min_len(4096).filter_map(|triangle| {
             let corners =
                 triangle.map(|vertex| self.clip_point(mesh.positions[vertex as usize]).xyz());

@@ -5,17 +5,17 @@ use std::fmt;
 use glam::{DVec2, DVec3};
 use image::{DynamicImage, ImageBuffer};
 
-use super::obj_reader::too_many_triangles;
-use super::texture_file::{Made, from_image};
+use super::model::check_size;
+use super::texture::{Made, from_image};
 use super::{has_area, quoted};
 use crate::base::error::{Error, Result};
 use crate::base::srgb;
 use crate::image::frame::pixel_count;
 use crate::scene::Scene;
 use crate::scene::build::is_drawable;
-use crate::scene::material::{Material, TextureMap};
+use crate::scene::material::{MapKind, Material, TextureMap};
 use crate::scene::mesh::Source;
-use crate::scene::soup::{ABSENT, LooseTriangle, MAX_TRIANGLES, MAX_VERTICES, Smoothing, Soup};
+use crate::scene::soup::{ABSENT, LooseTriangle, Smoothing, Soup};
 
 /// One object for [`Scene::from_meshes`]. Its albedo is `color` × `texture` × `vertex_colors`.
 #[derive(Clone, Debug)]
@@ -107,12 +107,9 @@ impl Scene {
     ///
     /// [`Error::Mesh`] if a value is out of range, the lengths disagree, or no face has any area.
     pub fn from_meshes(meshes: &[MeshData]) -> Result<Self> {
-        if meshes.iter().map(|mesh| mesh.triangles.len()).sum::<usize>() > MAX_TRIANGLES {
-            return Err(Error::Mesh(too_many_triangles()));
-        }
-        if meshes.iter().map(|mesh| mesh.positions.len()).sum::<usize>() > MAX_VERTICES {
-            return Err(Error::Mesh(format!("over the limit of {MAX_VERTICES} vertices")));
-        }
+        let total = |count: fn(&MeshData) -> usize| meshes.iter().map(count).sum();
+        check_size(total(|it| it.triangles.len()), total(|it| it.positions.len()))
+            .map_err(Error::Mesh)?;
         let (mut soup, mut names) = (Soup::default(), Vec::new());
         for (mesh, object) in meshes.iter().zip(0..) {
             let name = mesh.name.clone().unwrap_or_else(|| format!("mesh{object}"));
@@ -205,21 +202,13 @@ impl MeshData {
 
     fn material(&self) -> Material {
         let made = self.texture.as_ref().map(|texture| &texture.0);
-        let lay = |made: &Made| TextureMap {
-            texture: made.texture.clone(),
-            scale: [1.0; 2],
-            offset: [0.0; 2],
-            clamp: false,
-        };
-        let is_painted = made.is_some() || self.vertex_colors.is_some();
-        let plain = if is_painted { [1.0; 3] } else { Material::default().diffuse };
-        Material {
-            diffuse: self.color.unwrap_or(plain),
-            highlight: None,
-            color_map: made.map(lay),
-            opacity: self.opacity,
-            opacity_map: made.filter(|made| made.has_alpha).map(lay),
-        }
+        let lay = |made: &Made| TextureMap::plain(made.texture.clone());
+        let mut material = Material::painted_if(made.is_some() || self.vertex_colors.is_some());
+        (material.diffuse, material.opacity) =
+            (self.color.unwrap_or(material.diffuse), self.opacity);
+        material.maps[MapKind::Color as usize] = made.map(lay);
+        material.maps[MapKind::Opacity as usize] = made.filter(|made| made.has_alpha).map(lay);
+        material
     }
 }
 

@@ -1,11 +1,9 @@
 //! What loading has to tell besides the scene: warnings, the files it touched, and progress.
 
 use std::collections::BTreeSet;
-use std::fs::File;
-use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::base::error::{Error, Result, Warning};
+use crate::base::error::Warning;
 
 /// Further warnings are only counted.
 const MAX_WARNINGS: usize = 100;
@@ -48,17 +46,11 @@ impl<'a> Diagnostics<'a> {
         self.files.insert(path.into());
     }
 
-    /// Opens a regular file. Anything else, such as a pipe or a device, could block or never end.
-    pub fn open(&mut self, path: &Path) -> Result<File> {
-        self.depend_on(path);
-        let opened = path.metadata().and_then(|metadata| {
-            if metadata.is_file() {
-                File::open(path)
-            } else {
-                Err(io::Error::new(io::ErrorKind::InvalidInput, "it is not a regular file"))
-            }
-        });
-        opened.map_err(|cause| Error::Read { path: path.into(), cause })
+    /// The one warning that lists all that a model holds and is not drawn.
+    pub fn warn_of_undrawn(&mut self, path: &Path, undrawn: BTreeSet<String>) {
+        if !undrawn.is_empty() {
+            self.warn(path, None, format!("not drawn: {}", super::listed(undrawn)));
+        }
     }
 
     /// Adds a model to the work that progress is measured against.

@@ -2,43 +2,46 @@
 //!
 //! ```text
 //! .toml → scene_file → placement ─┐
-//! .obj  → text → obj_reader → tobj → obj, polygon → Soup → Scene
-//! .mtl  → text → mtl → materials ← paths, texture_file ← decode
+//! model → archive → format → obj, gltf, ply or stl → Soup → Scene
+//!                                  └─ paths → texture
 //! ```
 
+mod archive;
 pub(crate) mod arrays;
-mod bleed;
-mod decode;
+mod colors;
 mod diagnostics;
-mod libraries;
-mod materials;
-mod mtl;
+mod format;
+mod gltf;
+mod input;
+mod model;
 mod number;
 mod obj;
-mod obj_feed;
-mod obj_reader;
-mod obj_skipped;
-mod obj_tables;
 mod paths;
 mod placement;
+mod ply;
 mod polygon;
 pub(crate) mod scene_file;
 mod scene_text;
+mod stl;
+mod store;
 #[cfg(test)]
 mod tests;
 mod text;
-mod texture_file;
+mod texture;
 mod transforms;
 
 use std::path::Path;
 
 use crate::base::error::{Error, Result};
 use crate::scene::Scene;
+use crate::scene::object::LoadOptions;
 use diagnostics::Diagnostics;
-use materials::Palette;
+use model::Model;
+use texture::Textures;
 
 impl Scene {
-    /// Reads a `.toml` scene file, or an OBJ model, with its materials and textures.
+    /// Reads a `.toml` scene file, or a model with its materials and textures: OBJ, glTF, GLB,
+    /// PLY or STL, also in a `.zip` or a `.gz`.
     ///
     /// Whatever could be worked around, such as a missing texture, is listed in
     /// [`warnings`](Self::warnings).
@@ -46,27 +49,33 @@ impl Scene {
     /// # Errors
     ///
     /// [`Error::Read`] if the file or a model it names cannot be read. [`Error::Content`] if one is
-    /// malformed, is over a limit, or has nothing to draw.
+    /// malformed, is over a limit, or has nothing to draw. [`Error::Resources`] if its textures
+    /// cannot fit in memory.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_with_progress(path, &|_, _| ())
+        Self::open_with(path, LoadOptions::default())
     }
 
-    /// Calls `progress(done, total)` along the way. `total` is the size of the OBJ files, in bytes.
+    /// As [`Self::open`], but leaves out of every model what the `options` name.
+    pub fn open_with(path: impl AsRef<Path>, options: LoadOptions) -> Result<Self> {
+        Self::open_with_progress(path.as_ref(), options, &|_, _| ())
+    }
+
+    /// Calls `progress(done, total)` along the way. `total` is the size of the models, in bytes.
     pub(crate) fn open_with_progress(
-        path: impl AsRef<Path>,
+        path: &Path,
+        options: LoadOptions,
         progress: &(dyn Fn(u64, u64) + Sync),
     ) -> Result<Self> {
-        let path = path.as_ref();
         let mut diagnostics = Diagnostics::new(progress);
         let mut scene = if has_extension(path, "toml") {
-            placement::open(path, &mut diagnostics)?
+            placement::open(path, options, &mut diagnostics)?
         } else {
             diagnostics.expect(path);
-            let mut palette = Palette::default();
-            let model = obj::read(path, &mut palette, &mut diagnostics)?;
-            assemble(path, model, palette, &mut diagnostics)?
+            let model = model::read(path, options, &mut Textures::default(), &mut diagnostics)?;
+            assemble(path, model, &mut diagnostics)?
         };
         (scene.warnings, scene.files) = diagnostics.finish();
+        scene.options = options;
         Ok(scene)
     }
 }
@@ -75,25 +84,29 @@ fn read_text(path: &Path, most_bytes: usize) -> Result<String> {
     scene_text::whole_text(path, &mut Diagnostics::new(&|_, _| ()), most_bytes)
 }
 
-fn assemble(
-    path: &Path,
-    model: obj::Model,
-    palette: Palette,
-    diagnostics: &mut Diagnostics,
-) -> Result<Scene> {
-    let materials = palette.into_materials(diagnostics)?;
-    if materials.iter().all(|material| material.opacity == 0.0) {
-        diagnostics.warn(path, None, "every material has `d 0`, so every face is invisible");
+fn assemble(path: &Path, model: Model, diagnostics: &mut Diagnostics) -> Result<Scene> {
+    let Model { soup, materials, object_names } = model;
+    if soup.weight() == 0 {
+        return Err(content_error(path, None, "nothing to draw: it has no faces, lines or points"));
     }
-    let scene = Scene::from_soup(model.soup, materials, model.object_names).filter(has_area);
+    if materials.iter().all(|material| material.opacity == 0.0) {
+        diagnostics.warn(
+            path,
+            None,
+            "every material has an opacity of 0, so every face is invisible",
+        );
+    }
+    let scene = Scene::from_soup(soup, materials, object_names).filter(has_area);
     scene.ok_or_else(|| content_error(path, None, "nothing to draw: no face has any area"))
 }
 
+/// A line or a dot always has some, on the screen.
 fn has_area(scene: &Scene) -> bool {
-    scene.mesh.triangles.iter().any(|triangle| {
-        let [a, b, c] = triangle.map(|vertex| scene.mesh.positions[vertex as usize]);
-        (b - a).cross(c - a) != glam::DVec3::ZERO
-    })
+    !scene.mesh.strokes.is_empty()
+        || scene.mesh.triangles.iter().any(|triangle| {
+            let [a, b, c] = triangle.map(|vertex| scene.mesh.positions[vertex as usize]);
+            (b - a).cross(c - a) != glam::DVec3::ZERO
+        })
 }
 
 fn has_extension(path: &Path, extension: &str) -> bool {
@@ -115,4 +128,29 @@ fn quoted(text: &str) -> String {
 /// "1 face", "2 faces".
 fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// "a, b, c", and if there are many, "and 5 more".
+fn listed(items: impl IntoIterator<Item = String>) -> String {
+    const MOST: usize = 16;
+    let mut items = items.into_iter();
+    let shown = items.by_ref().take(MOST).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
+
+/// Another crate's message, made fit for one of ours.
+fn one_line(message: impl std::fmt::Display) -> String {
+    const LONGEST: usize = 300;
+    let text = message.to_string();
+    let words = text.split(|it: char| it.is_whitespace() || it.is_control());
+    words
+        .filter(|word| !word.is_empty())
+        .collect::<Vec<_>>()
+        .join(" ")
+        .chars()
+        .take(LONGEST)
+        .collect()
 }

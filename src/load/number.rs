@@ -5,22 +5,6 @@ use std::path::Path;
 use super::diagnostics::{Diagnostics, Tally};
 use super::quoted;
 
-/// Whether a word is `-12.5e-3` or simpler, which any parser reads alike. Cheaper than parsing it.
-pub(super) fn is_plain(word: &str) -> bool {
-    fn after_digits(text: &[u8]) -> Option<&[u8]> {
-        let count = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
-        (count > 0).then(|| &text[count..])
-    }
-    let mut rest = after_digits(word.strip_prefix('-').unwrap_or(word).as_bytes());
-    if let Some([b'.', fraction @ ..]) = rest {
-        rest = after_digits(fraction);
-    }
-    if let Some([b'e' | b'E', b'+' | b'-', power @ ..] | [b'e' | b'E', power @ ..]) = rest {
-        rest = after_digits(power);
-    }
-    rest.is_some_and(<[u8]>::is_empty)
-}
-
 /// Reads the numbers of one file, and remembers whether they had decimal commas.
 #[derive(Default)]
 pub(super) struct Numbers {

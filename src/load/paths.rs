@@ -5,7 +5,8 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use super::diagnostics::Diagnostics;
-use super::text::{decode, folded, without_comment, without_quotes};
+use super::store::Store;
+use super::text::{decode, folded, respellings, without_comment, without_quotes};
 
 /// Folders in which downloaded models often keep their images.
 pub(super) const TEXTURE_FOLDERS: &[&str] = &["textures", "../textures"];
@@ -13,21 +14,34 @@ pub(super) const TEXTURE_FOLDERS: &[&str] = &["textures", "../textures"];
 /// How many of a path's last folders are tried when the whole of it leads nowhere.
 const DEEPEST_TAIL: usize = 4;
 
-pub(super) struct Finder {
+pub(super) struct Finder<'a> {
+    store: &'a Store,
     usual_folders: &'static [&'static str],
     /// The entries of each folder that has been listed, by their lower-case names.
     listings: HashMap<PathBuf, HashMap<String, OsString>>,
 }
 
-impl Finder {
-    pub fn new(usual_folders: &'static [&'static str]) -> Self {
-        Self { usual_folders, listings: HashMap::new() }
+impl<'a> Finder<'a> {
+    pub fn new(store: &'a Store, usual_folders: &'static [&'static str]) -> Self {
+        Self { store, usual_folders, listings: HashMap::new() }
     }
 
     /// Finds a regular file, from each of `folders` in turn: by the path as written, then by ever
-    /// shorter tails of it, then in the usual folders; each in any letter case. If there is none,
-    /// says where it looked.
+    /// shorter tails of it, then in the usual folders; each in any letter case, and then in other
+    /// code pages. If there is none, says where it looked.
     pub fn find(
+        &mut self,
+        written: &str,
+        folders: &[&Path],
+        diagnostics: &mut Diagnostics,
+    ) -> Result<PathBuf, String> {
+        self.find_as_spelled(written, folders, diagnostics).or_else(|why| {
+            let mut others = respellings(written).into_iter();
+            others.find_map(|it| self.find_as_spelled(&it, folders, diagnostics).ok()).ok_or(why)
+        })
+    }
+
+    fn find_as_spelled(
         &mut self,
         written: &str,
         folders: &[&Path],
@@ -63,7 +77,7 @@ impl Finder {
                 }
             }
         }
-        Err(match tried.iter().find(|path| path.exists()) {
+        Err(match tried.iter().find(|path| self.store.exists(path)) {
             Some(path) => format!("{} is not a regular file", shown(path)),
             None => {
                 let places: Vec<String> = tried.iter().map(|path| shown(path)).collect();
@@ -75,23 +89,29 @@ impl Finder {
     fn in_any_case(&mut self, folder: &Path, relative: &Path) -> Option<PathBuf> {
         let mut path = folder.to_path_buf();
         for part in relative {
-            if path.join(part).exists() {
+            if self.store.exists(&path.join(part)) {
                 path.push(part);
             } else {
-                let listing = self.listings.entry(path.clone()).or_insert_with(|| list(&path));
+                let listing =
+                    self.listings.entry(path.clone()).or_insert_with(|| list(self.store, &path));
                 path.push(listing.get(&key(part))?);
             }
         }
-        path.is_file().then_some(path)
+        self.store.is_file(&path).then_some(path)
     }
 }
 
-fn list(folder: &Path) -> HashMap<String, OsString> {
-    let entries = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
-    let mut names: Vec<OsString> = entries.map(|entry| entry.file_name()).collect();
+fn list(store: &Store, folder: &Path) -> HashMap<String, OsString> {
+    let mut names = store.list(folder);
     // The order decides between names that differ only in case, so it must not be left to chance.
     names.sort();
-    names.into_iter().map(|name| (key(&name), name)).collect()
+    names.dedup();
+    // An archive from another country may be unpacked with its names still in that code page.
+    let others = names.iter().flat_map(|name| {
+        let spellings = respellings(&decode(name.as_encoded_bytes())).into_iter();
+        spellings.map(|spelling| (folded(&spelling), name.clone()))
+    });
+    others.chain(names.iter().map(|name| (key(name), name.clone()))).collect()
 }
 
 /// Decodes a name on the disk as one in a model is, so that the same bytes match in any code page.

@@ -6,23 +6,25 @@ use std::path::{Path, PathBuf};
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::diagnostics::Diagnostics;
-use super::materials::Palette;
-use super::obj::{self, Model};
-use super::obj_reader::too_many_triangles;
+use super::model::{self, Model, check_size};
 use super::paths::shown;
 use super::scene_file::LightingEntry;
 use super::scene_text::{SceneText, Step};
+use super::texture::Textures;
 use super::{assemble, content_error, has_extension};
 use crate::base::error::Result;
 use crate::scene::Scene;
 use crate::scene::camera::Camera;
 use crate::scene::lighting::{Light, Lighting};
-use crate::scene::object::{ObjectEntry, Scale};
+use crate::scene::object::{LoadOptions, ObjectEntry, Scale};
 use crate::scene::sequence::Sequence;
-use crate::scene::soup::{MAX_TRIANGLES, MAX_VERTICES};
 use crate::settings::Settings;
 
-pub(super) fn open(path: &Path, diagnostics: &mut Diagnostics) -> Result<Scene> {
+pub(super) fn open(
+    path: &Path,
+    options: LoadOptions,
+    diagnostics: &mut Diagnostics,
+) -> Result<Scene> {
     let text = SceneText::read(path, diagnostics)?;
     let file = text.parse()?;
     // Mistakes in the scene file are reported before any time is spent on its models.
@@ -30,6 +32,7 @@ pub(super) fn open(path: &Path, diagnostics: &mut Diagnostics) -> Result<Scene> 
         .map_err(|why| text.fault(&[Step::Key("camera")], why.to_string()))?;
     let sequence = (file.animation.map(Sequence::from_entry).transpose())
         .map_err(|why| text.fault(&[Step::Key("animation")], why.to_string()))?;
+    let has_background = file.settings.as_ref().is_some_and(|given| given.background.is_some());
     let settings = Settings::default().overridden(&file.settings.unwrap_or_default());
     settings.validate().map_err(|why| text.fault(&[Step::Key("settings")], why.to_string()))?;
     let lighting = file.lighting.map(|entry| lighting(&entry, &text)).transpose()?;
@@ -40,50 +43,55 @@ pub(super) fn open(path: &Path, diagnostics: &mut Diagnostics) -> Result<Scene> 
     for (index, object) in file.objects.iter().enumerate() {
         let place = [Step::Key("object"), Step::Item(index), Step::Key("file")];
         let model = model_path(path, object).map_err(|why| text.fault(&place, why))?;
-        placed.push((model, transform(object).map_err(|why| text.fault(&place[..2], why))?));
+        let transform = transform(object).map_err(|why| text.fault(&place[..2], why))?;
+        placed.push(((model, object.options(options)), transform));
     }
 
-    let mut palette = Palette::default();
-    let whole = place(path, &placed, &mut palette, diagnostics)?;
-    let scene = assemble(path, whole, palette, diagnostics)?;
+    let scene = assemble(path, place(path, &placed, diagnostics)?, diagnostics)?;
     let lighting = lighting.unwrap_or_default();
-    Ok(Scene { camera, sequence, settings, lighting, objects: file.objects, ..scene })
+    Ok(Scene {
+        camera,
+        sequence,
+        settings,
+        lighting,
+        has_background,
+        objects: file.objects,
+        ..scene
+    })
 }
 
 /// Reads each model once, however often it is placed.
 fn place(
     scene: &Path,
-    placed: &[(PathBuf, DAffine3)],
-    palette: &mut Palette,
+    placed: &[((PathBuf, LoadOptions), DAffine3)],
     diagnostics: &mut Diagnostics,
 ) -> Result<Model> {
-    let mut copies: BTreeMap<&Path, usize> = BTreeMap::new();
-    for (path, _) in placed {
-        *copies.entry(path).or_default() += 1;
+    let mut copies: BTreeMap<&(PathBuf, LoadOptions), usize> = BTreeMap::new();
+    for (key, _) in placed {
+        *copies.entry(key).or_default() += 1;
     }
-    copies.keys().for_each(|path| diagnostics.expect(path));
+    copies.keys().for_each(|(path, _)| diagnostics.expect(path));
     let (mut triangles, mut vertices) = (0usize, 0usize);
-    let mut models = BTreeMap::new();
-    for (path, count) in copies {
-        let model = obj::read(path, palette, diagnostics)?;
-        let soup = &model.soup;
-        let longest_table = soup.positions.len().max(soup.uvs.len()).max(soup.normals.len());
-        triangles = triangles.saturating_add(soup.triangles.len().saturating_mul(count));
-        vertices = vertices.saturating_add(longest_table.saturating_mul(count));
-        if triangles > MAX_TRIANGLES {
-            return Err(content_error(scene, None, too_many_triangles()));
-        }
-        if vertices > MAX_VERTICES {
-            let cause = format!("over the limit of {MAX_VERTICES} vertices");
-            return Err(content_error(scene, None, cause));
-        }
-        models.insert(path, model);
+    let (mut whole, mut models, mut textures) =
+        (Model::default(), BTreeMap::new(), Textures::default());
+    for (key @ (path, options), count) in copies {
+        let mut model = model::read(path, *options, &mut textures, diagnostics)?;
+        triangles = triangles.saturating_add(model.soup.weight().saturating_mul(count));
+        vertices = vertices.saturating_add(model.soup.longest_table().saturating_mul(count));
+        check_size(triangles, vertices).map_err(|why| content_error(scene, None, why))?;
+        let first_material = whole.materials.len() as u32;
+        whole.materials.append(&mut model.materials);
+        models.insert(key, (model, first_material));
     }
-    let mut whole = Model::default();
     whole.soup.triangles.reserve_exact(triangles);
-    for (path, transform) in placed {
-        let model = &models[path.as_path()];
-        whole.soup.append(&model.soup, *transform, whole.object_names.len() as u32);
+    for (key, transform) in placed {
+        let (model, first_material) = &models[key];
+        whole.soup.append(
+            &model.soup,
+            *transform,
+            whole.object_names.len() as u32,
+            *first_material,
+        );
         whole.object_names.extend_from_slice(&model.object_names);
     }
     Ok(whole)
@@ -95,7 +103,7 @@ fn model_path(scene: &Path, object: &ObjectEntry) -> std::result::Result<PathBuf
     match path.metadata() {
         Err(cause) => Err(format!("cannot read {}: {cause}", shown(&path))),
         Ok(metadata) if !metadata.is_file() => Err(format!("{name} is not a regular file")),
-        Ok(_) if has_extension(&path, "toml") => Err(format!("{name} is not an OBJ model")),
+        Ok(_) if has_extension(&path, "toml") => Err(format!("{name} is a scene, not a model")),
         Ok(_) => Ok(path),
     }
 }

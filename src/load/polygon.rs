@@ -7,6 +7,8 @@ use glam::{DVec2, DVec3};
 
 use crate::scene::build::is_drawable;
 
+pub(super) const MAX_CORNERS: usize = 1_000_000;
+
 /// Keeps its memory from one face to the next.
 #[derive(Default)]
 pub(super) struct Triangulator {

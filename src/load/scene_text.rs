@@ -7,6 +7,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::content_error;
 use super::diagnostics::Diagnostics;
+use super::input::Input;
 use super::scene_file::{SceneFile, VERSION};
 use super::text::Lines;
 use crate::base::error::{Error, Result};
@@ -112,7 +113,13 @@ pub(super) fn whole_text(
     diagnostics: &mut Diagnostics,
     most_bytes: usize,
 ) -> Result<String> {
-    let mut lines = Lines::new(diagnostics.open(path)?, path);
+    diagnostics.depend_on(path);
+    text_of(&Input::on_disk(path)?, most_bytes)
+}
+
+pub(super) fn text_of(input: &Input, most_bytes: usize) -> Result<String> {
+    let path = &input.path;
+    let mut lines = Lines::new(input.stream()?, path);
     let (mut text, mut line) = (String::new(), String::new());
     while lines.read_into(&mut line)? {
         text.push_str(line.trim_start_matches('\u{FEFF}'));

@@ -4,7 +4,10 @@ use std::borrow::Cow;
 use std::io::{self, Read};
 use std::path::Path;
 
-use encoding_rs::{Decoder, Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{
+    BIG5, Decoder, EUC_KR, Encoding, GB18030, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1251,
+    WINDOWS_1252,
+};
 use unicode_normalization::UnicodeNormalization;
 
 use super::content_error;
@@ -15,12 +18,31 @@ const MAX_STATEMENT: usize = 64 << 20;
 
 const BLOCK: usize = 64 << 10;
 
+/// About how many bytes of a file's first comments are kept.
+const HEADING: usize = 256;
+
 /// UTF-8 where it is valid, and otherwise Windows-1252, which includes Latin-1.
 pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     match std::str::from_utf8(bytes) {
         Ok(text) => text.into(),
         Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
     }
+}
+
+/// What else a [decoded](decode) name may have meant, if it was written in the code page of a
+/// Chinese, Japanese, Korean or Russian Windows. Only a file by that name can tell.
+pub(super) fn respellings(name: &str) -> Vec<String> {
+    if name.is_ascii() {
+        return Vec::new();
+    }
+    // A few such names happen to be valid UTF-8, and were decoded as that.
+    let (as_latin, _, is_lossy) = WINDOWS_1252.encode(name);
+    let all_bytes = [name.as_bytes()].into_iter().chain((!is_lossy).then_some(&*as_latin)).rev();
+    let spellings = all_bytes.flat_map(|bytes| {
+        let pages = [GB18030, SHIFT_JIS, EUC_KR, BIG5, WINDOWS_1251].into_iter();
+        pages.filter_map(|page| page.decode_without_bom_handling_and_without_replacement(bytes))
+    });
+    spellings.map(String::from).collect()
 }
 
 /// A name in lower case, with plain spaces, and with `é` as one character: macOS writes it as two.
@@ -52,7 +74,7 @@ pub(super) struct Lines<'a, R> {
     start: usize,
     at_end: bool,
     /// The number of the line last read, counted from one.
-    number: usize,
+    pub number: usize,
     bytes_read: u64,
 }
 
@@ -171,11 +193,18 @@ pub(super) struct Statements<'a, R> {
     text: String,
     /// A line that was read ahead, and turned out to start a statement of its own.
     held: Option<String>,
+    /// The first comments, in lower case. An exporter names itself there.
+    pub heading: String,
 }
 
 impl<'a, R: Read> Statements<'a, R> {
     pub fn new(source: R, path: &'a Path) -> Self {
-        Self { lines: Lines::new(source, path), text: String::new(), held: None }
+        Self {
+            lines: Lines::new(source, path),
+            text: String::new(),
+            held: None,
+            heading: String::new(),
+        }
     }
 
     pub fn bytes_read(&self) -> u64 {
@@ -193,6 +222,9 @@ impl<'a, R: Read> Statements<'a, R> {
             let is_comment = self.text.starts_with('#') && !self.text.starts_with("#MRGB ");
             if !self.text.is_empty() && !is_comment {
                 break;
+            }
+            if is_comment && self.heading.len() < HEADING {
+                self.heading += &self.text.to_ascii_lowercase();
             }
         }
         let line = self.lines.number;
@@ -247,7 +279,14 @@ impl<'a, R: Read> Statements<'a, R> {
                 let cause = "this is binary data, not text";
                 return Err(content_error(lines.path, Some(lines.number), cause));
             }
-            *line = inner.replace(is_blank, " ");
+            // In East Asian code pages, the byte of a no-break space is also half of a character.
+            let mut before = ' ';
+            let tidy = inner.chars().map(|it| {
+                let is_half = it == '\u{A0}' && !before.is_ascii();
+                before = if is_blank(it) && !is_half { ' ' } else { it };
+                before
+            });
+            *line = tidy.collect();
         }
         line.truncate(line.trim_ascii_end().len());
         line.drain(..line.len() - line.trim_ascii_start().len());

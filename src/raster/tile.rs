@@ -4,12 +4,13 @@ use fearless_simd::Level;
 
 use super::{Ties, Triangle, Uniforms};
 use crate::base::grid::SIDE;
+use crate::base::simd::each;
 use crate::filter::Kernel;
 use crate::geometry::{Geometry, Tiling, View};
 use crate::scene::Scene;
 use crate::scene::material::Material;
 use crate::settings::Settings;
-use glam::IVec2;
+use glam::{DVec3, IVec2};
 
 /// What all the tiles of a frame share.
 pub(crate) struct Job<'a> {
@@ -62,6 +63,13 @@ impl Tile<'_> {
 }
 
 impl Job<'_> {
+    /// The corners of one of the mesh's triangles, in world space.
+    #[inline(always)]
+    pub fn corners(&self, face: usize) -> [DVec3; 3] {
+        let mesh = &self.scene.mesh;
+        each(|k| self.geometry.positions(mesh)[mesh.triangles[face][k] as usize])
+    }
+
     /// Sets up the tile at `index`, and hands it to `work`.
     pub fn with_tile<T>(&self, tiling: &Tiling, index: usize, work: impl FnOnce(&Tile) -> T) -> T {
         let (origin, mut triangles) = (tiling.origin(index), Vec::new());

@@ -4,6 +4,7 @@ use glam::{DVec3, Vec3};
 
 use crate::geometry::View;
 use crate::scene::Scene;
+use crate::scene::material::{MapKind, Material, TextureMap};
 use crate::settings::{Settings, Shading, TextureFilter};
 
 /// The lights in world space, and which parts of shading this scene needs at all.
@@ -15,7 +16,11 @@ pub(crate) struct Uniforms {
     /// See [`View::toward_eye`].
     pub toward_eye: [Vec3; 3],
     pub all_opaque: bool,
-    pub has_color_maps: bool,
+    /// The kinds of map that are read. Opacity is among them unless all is opaque.
+    pub map_kinds: Vec<MapKind>,
+    reads: [bool; MapKind::ALL.len()],
+    /// Whether any material emits, is unlit, or has a specular or normal map that is read.
+    pub has_details: bool,
     /// Whether the texture filter must be kept within the charts of an atlas.
     pub has_charts: bool,
     pub has_vertex_colors: bool,
@@ -43,14 +48,25 @@ impl Uniforms {
             };
             WorldLight { toward: toward.normalize_or_zero().as_vec3().into(), color: light.color }
         });
+        let all_opaque = materials.iter().all(Material::is_opaque);
+        let reads = MapKind::ALL.map(|kind| match kind {
+            MapKind::Opacity => !all_opaque,
+            MapKind::Specular if settings.shading == Shading::Unlit => false,
+            // The other kinds of shading find no normal at a pixel.
+            MapKind::Normal if settings.shading != Shading::Phong => false,
+            _ => materials.iter().any(|material| material.map(kind).is_some()),
+        });
         Self {
             shading: settings.shading,
             texture_filter: settings.chosen_texture_filter(),
             ambient: scene.lighting.ambient,
             lights: lights.collect(),
             toward_eye: view.toward_eye().map(|vector| vector.as_vec3()),
-            all_opaque: materials.iter().all(|material| material.is_opaque()),
-            has_color_maps: materials.iter().any(|material| material.color_map.is_some()),
+            all_opaque,
+            map_kinds: MapKind::ALL.into_iter().filter(|&kind| reads[kind as usize]).collect(),
+            reads,
+            has_details: reads[MapKind::Emission as usize..].contains(&true)
+                || materials.iter().any(|material| material.is_unlit || material.is_emissive()),
             has_charts: settings.chosen_texture_filter() == TextureFilter::Anisotropic
                 && !scene.chart_margins().is_empty(),
             is_reference: settings.method.profile().filters,
@@ -58,5 +74,16 @@ impl Uniforms {
             has_highlights: settings.shading != Shading::Unlit
                 && materials.iter().any(|material| material.highlight.is_some()),
         }
+    }
+
+    #[inline(always)]
+    pub fn reads(&self, kind: MapKind) -> bool {
+        self.reads[kind as usize]
+    }
+
+    /// Whether a map is read by its nearest texel.
+    #[inline(always)]
+    pub fn is_nearest(&self, map: &TextureMap) -> bool {
+        self.texture_filter == TextureFilter::Nearest || map.is_nearest
     }
 }

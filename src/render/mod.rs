@@ -211,6 +211,7 @@ impl Renderer {
             let view = &View::new(pose, scene, settings.size);
             let apron = kernel.apron.max(settings.method.profile().apron);
             let tiling = Tiling::new(settings.size, apron).within(settings.region);
+            geometry.spread_strokes(scene, view, settings);
             geometry.transform(&scene.mesh, view, &tiling, *simd);
             geometry.bin(&scene.mesh, view, &tiling, settings.cull);
 

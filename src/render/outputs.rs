@@ -94,7 +94,7 @@ impl Renderer {
         }
         // Mattes need no lighting. But it decides where a cut-out is refined, so a scene with
         // cut-outs keeps it, to get the same alpha as the image.
-        if scene.materials.iter().all(|material| material.opacity_map.is_none()) {
+        if scene.materials.iter().all(|material| !material.is_cut_out()) {
             exact.shading = Shading::Unlit;
         }
         let ([width, height], objects) = (settings.region_size(), scene.object_names.len());

@@ -48,6 +48,7 @@ fn time_frame(
         }
     };
     let mesh = &job.scene.mesh;
+    geometry.spread_strokes(job.scene, job.view, job.settings);
     time("transform", &mut || geometry.transform(mesh, job.view, tiling, job.simd));
     time("clip and bin", &mut || geometry.bin(mesh, job.view, tiling, job.settings.cull));
 

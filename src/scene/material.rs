@@ -6,18 +6,24 @@ use glam::{DVec2, Vec2};
 
 use super::texture::Texture;
 
-/// The part of an MTL material that is drawn. Colours are linear and every value is finite.
+/// A face's colour is `opacity · (diffuse · light + highlight + emission)`. Colours are linear and
+/// every value is finite.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Material {
     pub diffuse: [f32; 3],
     pub highlight: Option<Highlight>,
-    /// Multiplies `diffuse`.
-    pub color_map: Option<TextureMap>,
+    pub emission: [f32; 3],
     /// From 0, invisible, to 1.
     pub opacity: f32,
-    /// Its alpha channel multiplies `opacity`.
-    pub opacity_map: Option<TextureMap>,
+    /// One for each [`MapKind`].
+    pub maps: [Option<TextureMap>; MapKind::ALL.len()],
+    /// Multiplies the x and y of the normal map.
+    pub normal_strength: f32,
+    /// Whether its diffuse light is one, whatever the lights. It then has no highlight.
+    pub is_unlit: bool,
+    /// Whether its faces show only from the front.
+    pub is_one_sided: bool,
 }
 
 impl Default for Material {
@@ -25,20 +31,68 @@ impl Default for Material {
         Self {
             diffuse: [0.8; 3],
             highlight: None,
-            color_map: None,
+            emission: [0.0; 3],
             opacity: 1.0,
-            opacity_map: None,
+            maps: Default::default(),
+            normal_strength: 1.0,
+            is_unlit: false,
+            is_one_sided: false,
         }
     }
 }
 
 impl Material {
+    /// The default, but white if a texture or vertex colours will paint it.
+    pub fn painted_if(is_painted: bool) -> Self {
+        let plain = Self::default();
+        Self { diffuse: if is_painted { [1.0; 3] } else { plain.diffuse }, ..plain }
+    }
+
+    #[inline(always)]
     pub fn is_opaque(&self) -> bool {
-        self.opacity >= 1.0 && self.opacity_map.is_none()
+        self.opacity >= 1.0 && !self.is_cut_out()
+    }
+
+    #[inline(always)]
+    pub fn is_cut_out(&self) -> bool {
+        self.map(MapKind::Opacity).is_some()
+    }
+
+    pub fn is_emissive(&self) -> bool {
+        self.emission != [0.0; 3]
+    }
+
+    #[inline(always)]
+    pub fn map(&self, kind: MapKind) -> Option<&TextureMap> {
+        self.maps[kind as usize].as_ref()
     }
 
     pub fn maps(&self) -> impl Iterator<Item = &TextureMap> {
-        self.color_map.iter().chain(&self.opacity_map)
+        self.maps.iter().flatten()
+    }
+}
+
+/// What a texture map does to a material.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum MapKind {
+    /// Multiplies the diffuse colour.
+    Color,
+    /// Its alpha multiplies the opacity.
+    Opacity,
+    /// Multiplies the emission.
+    Emission,
+    /// Multiplies the highlight.
+    Specular,
+    /// Holds the normal in tangent space, with 0 to 1 standing for −1 to 1.
+    Normal,
+}
+
+impl MapKind {
+    pub const ALL: [Self; 5] =
+        [Self::Color, Self::Opacity, Self::Emission, Self::Specular, Self::Normal];
+
+    pub fn name(self) -> &'static str {
+        ["color", "opacity", "emission", "specular", "normal"][self as usize]
     }
 }
 
@@ -51,23 +105,46 @@ pub(crate) struct Highlight {
     pub exponent: f32,
 }
 
-/// A texture and how it lies on a face: it is read at `uv · scale + offset`.
+/// A texture and how it lies on a face: it is read at `u · axes[0] + v · axes[1] + offset`.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct TextureMap {
     #[cfg_attr(feature = "snapshot", serde(skip))]
     pub texture: Arc<Texture>,
-    pub scale: [f32; 2],
+    pub axes: [[f32; 2]; 2],
     pub offset: [f32; 2],
-    /// Outside 0–1 the border texels continue, instead of the texture repeating.
-    pub clamp: bool,
+    /// Along u and along v: outside 0–1 the border texels continue, instead of repeating.
+    pub clamp: [bool; 2],
+    /// Whether its file asks for crisp texels, whatever the texture filter.
+    pub is_nearest: bool,
 }
 
 impl TextureMap {
+    /// Read at (u, v) itself, and repeating.
+    pub fn plain(texture: Arc<Texture>) -> Self {
+        let axes = [[1.0, 0.0], [0.0, 1.0]];
+        Self { texture, axes, offset: [0.0; 2], clamp: [false; 2], is_nearest: false }
+    }
+
     /// Where in the texture a corner's coordinates lie.
     #[inline(always)]
     pub fn at(&self, uv: [f32; 2]) -> DVec2 {
-        let wide = |pair: [f32; 2]| Vec2::from(pair).as_dvec2();
-        wide(uv) * wide(self.scale) + wide(self.offset)
+        self.step(widen(uv)) + widen(self.offset)
     }
+
+    /// How far in the texture a change of coordinates leads.
+    #[inline(always)]
+    pub fn step(&self, change: DVec2) -> DVec2 {
+        widen(self.axes[0]) * change.x + widen(self.axes[1]) * change.y
+    }
+
+    #[inline(always)]
+    pub fn is_clamped(&self) -> bool {
+        self.clamp[0] | self.clamp[1]
+    }
+}
+
+#[inline(always)]
+fn widen(pair: [f32; 2]) -> DVec2 {
+    Vec2::from(pair).as_dvec2()
 }

@@ -11,7 +11,7 @@ pub(crate) const NO_FACE: u32 = u32::MAX;
 #[derive(Debug, Default)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Mesh {
-    /// Finite, distinct, and each used by some triangle.
+    /// Finite, and each used by some triangle. Those of faces are distinct.
     pub positions: Vec<DVec3>,
     /// Three distinct indices into `positions`.
     pub triangles: Vec<[u32; 3]>,
@@ -22,6 +22,34 @@ pub(crate) struct Mesh {
     pub sources: Vec<Source>,
     /// Whether any vertex colour is other than white.
     pub has_colors: bool,
+    /// For each triangle, whether it shows only from the front. Those past its end do not.
+    pub one_sided: Vec<bool>,
+    /// For each triangle of a face, if any has a normal map.
+    pub tangents: Vec<[Tangent; 3]>,
+    /// The lines and the dots, whose vertices and triangles come last.
+    pub strokes: Vec<Strokes>,
+}
+
+impl Mesh {
+    /// How many triangles belong to faces, and not to strokes.
+    pub fn face_triangles(&self) -> usize {
+        self.strokes.first().map_or(self.triangles.len(), |strokes| strokes.first_face)
+    }
+}
+
+/// The direction in which u grows, and a sign: v grows along that times normal × tangent.
+pub(crate) type Tangent = [f32; 4];
+
+/// A run of lines, or of dots. Each is a polygon whose width is settled frame by frame.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Strokes {
+    pub count: usize,
+    /// Of each polygon: 4, 8 or 16.
+    pub corners: usize,
+    pub are_dots: bool,
+    pub first_vertex: usize,
+    pub first_face: usize,
 }
 
 /// What is interpolated across a face. Every value is finite.
@@ -67,6 +95,6 @@ pub(crate) enum EdgeKind {
 pub(crate) struct Source {
     /// An index into the scene's object names.
     pub object: u32,
-    /// Which `f` statement of its file.
+    /// Which face of its file, such as an `f` statement. Lines and dots count after the faces.
     pub face: u32,
 }

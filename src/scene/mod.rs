@@ -13,6 +13,8 @@ pub(crate) mod sequence;
 #[cfg(feature = "snapshot")]
 mod snapshot;
 pub(crate) mod soup;
+#[cfg(feature = "cli")]
+mod strays;
 pub(crate) mod texture;
 
 use std::path::PathBuf;
@@ -28,7 +30,7 @@ use charts::Margins;
 use lighting::Lighting;
 use material::Material;
 use mesh::Mesh;
-use object::ObjectEntry;
+use object::{LoadOptions, ObjectEntry};
 use soup::Soup;
 
 /// Models and lights, ready to draw, with the camera and settings that their file asks for.
@@ -42,6 +44,8 @@ pub struct Scene {
     pub(crate) lighting: Lighting,
     /// The least and greatest corner of the box around every position.
     pub(crate) bounds: [DVec3; 2],
+    /// The same for what an automatic camera shows: all of it, unless the viewer leaves strays out.
+    pub(crate) framed: [DVec3; 2],
     /// See [`Self::chart_margins`].
     #[cfg_attr(feature = "snapshot", serde(skip))]
     pub(crate) chart_margins: OnceLock<Vec<Margins>>,
@@ -53,22 +57,30 @@ pub struct Scene {
     /// Every file that was read or looked for: a change to any of them may change the scene.
     #[cfg_attr(feature = "snapshot", serde(skip))]
     pub(crate) files: Vec<PathBuf>,
-    /// The models that its scene file placed, as written there. None for an OBJ file.
+    /// The models that its scene file placed, as written there. None for a bare model.
     #[cfg_attr(not(feature = "viewer"), expect(dead_code))]
     #[cfg_attr(feature = "snapshot", serde(skip))]
     pub(crate) objects: Vec<ObjectEntry>,
+    /// What it was opened with.
+    #[cfg_attr(feature = "snapshot", serde(skip))]
+    pub(crate) options: LoadOptions,
+    /// Whether its scene file chose a background.
+    #[cfg_attr(not(feature = "viewer"), expect(dead_code))]
+    #[cfg_attr(feature = "snapshot", serde(skip))]
+    pub(crate) has_background: bool,
 }
 
 impl Scene {
     /// A scene with the default lights, camera and settings, or `None` if no triangle can be drawn.
     pub(crate) fn from_soup(
         soup: Soup,
-        materials: Vec<Material>,
+        mut materials: Vec<Material>,
         object_names: Vec<String>,
     ) -> Option<Self> {
-        let mesh = build::build_mesh(soup, &materials);
-        let widen = |[low, high]: [DVec3; 2], &at: &DVec3| [low.min(at), high.max(at)];
-        let bounds = mesh.positions.iter().fold([*mesh.positions.first()?; 2], widen);
+        let mesh = build::build_mesh(soup, &mut materials);
+        let [low, high] = bounds_of(&mesh.positions)?;
+        // A lone dot has no size of its own to be framed by.
+        let bounds = if low == high { [low - 0.5, high + 0.5] } else { [low, high] };
         Some(Self {
             chart_margins: OnceLock::new(),
             mesh,
@@ -76,12 +88,15 @@ impl Scene {
             object_names,
             lighting: Lighting::default(),
             bounds,
+            framed: bounds,
             camera: Camera::default(),
             sequence: None,
             settings: Settings::default(),
             warnings: Vec::new(),
             files: Vec::new(),
             objects: Vec::new(),
+            options: LoadOptions::default(),
+            has_background: false,
         })
     }
 
@@ -91,12 +106,12 @@ impl Scene {
         self.chart_margins.get_or_init(|| charts::margins(&self.mesh, &self.materials))
     }
 
-    /// The camera of the scene file. For an OBJ file it frames the model.
+    /// The camera of the scene file. For a bare model it frames the model.
     pub fn camera(&self) -> &Camera {
         &self.camera
     }
 
-    /// The settings of the scene file. For an OBJ file they are the defaults.
+    /// The settings of the scene file. For a bare model they are the defaults.
     pub fn settings(&self) -> &Settings {
         &self.settings
     }
@@ -116,8 +131,14 @@ impl Scene {
         &self.warnings
     }
 
-    /// How many triangles the faces were split into.
+    /// How many triangles the faces were split into. Lines and dots are not counted.
     pub fn triangle_count(&self) -> usize {
-        self.mesh.triangles.len()
+        self.mesh.face_triangles()
     }
+}
+
+/// The least and the greatest corner of the box around some points.
+fn bounds_of<'a>(points: impl IntoIterator<Item = &'a DVec3>) -> Option<[DVec3; 2]> {
+    let boxes = points.into_iter().map(|&at| [at; 2]);
+    boxes.reduce(|[low, high], [at, _]| [low.min(at), high.max(at)])
 }

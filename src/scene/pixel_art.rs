@@ -1,7 +1,7 @@
 //! Recognises pixel art, whose author expects crisp texels.
 
 use super::Scene;
-use super::material::TextureMap;
+use super::material::{MapKind, TextureMap};
 
 /// A face of pixel art spans at most this many texels. Block games use tiles of 8 to 32.
 const LARGEST_TILE: f64 = 32.0;
@@ -14,7 +14,8 @@ impl Scene {
     pub(crate) fn is_pixel_art(&self) -> bool {
         let mesh = &self.mesh;
         let mut spans = mesh.faces.iter().zip(&mesh.corners).filter_map(|(face, corners)| {
-            let map = self.materials[face.material as usize].color_map.as_ref()?;
+            let map = self.materials[face.material as usize].map(MapKind::Color);
+            let map = map.filter(|map| !map.is_nearest)?;
             Some(texels_spanned(map, corners.map(|at| mesh.attributes[at as usize].uv)))
         });
         // A face of one texel or none has one colour under any filter, as with a palette.

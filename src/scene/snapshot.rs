@@ -12,7 +12,7 @@ use crate::scene::texture::Texture;
 /// Writes the materials without their textures, the textures, and each map's number among those.
 pub fn serialize<S: Serializer>(materials: &[Material], to: S) -> Result<S::Ok, S::Error> {
     let (mut textures, mut known) = (Vec::<&Texture>::new(), HashMap::new());
-    let maps = materials.iter().flat_map(|it| [&it.color_map, &it.opacity_map]).flatten();
+    let maps = materials.iter().flat_map(Material::maps);
     let numbers = maps.map(|map| {
         *known.entry(Arc::as_ptr(&map.texture)).or_insert_with(|| {
             textures.push(&map.texture);
@@ -28,9 +28,7 @@ pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<Material>, 
         <(Vec<Material>, Vec<Texture>, Vec<usize>)>::deserialize(from)?;
     let textures: Vec<Arc<Texture>> = textures.into_iter().map(Arc::new).collect();
     let mut chosen = numbers.into_iter().map(|number| textures.get(number).cloned());
-    for map in
-        materials.iter_mut().flat_map(|it| [&mut it.color_map, &mut it.opacity_map]).flatten()
-    {
+    for map in materials.iter_mut().flat_map(|it| &mut it.maps).flatten() {
         map.texture = chosen.next().flatten().ok_or_else(|| D::Error::custom("no such texture"))?;
     }
     Ok(materials)

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DMat3, DVec2, DVec3, Vec3};
 
-use super::mesh::Source;
+use super::mesh::{Source, Tangent};
 
 /// Stands for a texture coordinate or a normal that a corner does not have.
 pub(crate) const ABSENT: u32 = u32::MAX;
@@ -23,7 +23,20 @@ pub(crate) struct Soup {
     pub uvs: Vec<DVec2>,
     /// Of any length. One that is zero or not finite counts as absent.
     pub normals: Vec<Vec3>,
+    /// Normal `i` has tangent `i`, unless this is too short or the tangent is zero.
+    pub tangents: Vec<Tangent>,
     pub triangles: Vec<LooseTriangle>,
+    pub strokes: Vec<LooseStroke>,
+}
+
+/// A line, or a dot if it has one index twice.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LooseStroke {
+    pub positions: [u32; 2],
+    /// It may be [`ABSENT`].
+    pub normal: u32,
+    pub material: u32,
+    pub source: Source,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +49,14 @@ pub(crate) struct LooseTriangle {
     pub material: u32,
     pub smoothing: Smoothing,
     pub source: Source,
+}
+
+impl LooseTriangle {
+    /// One with no texture coordinates and no normals.
+    pub fn plain(positions: [u32; 3], material: u32, source: Source) -> Self {
+        let (uvs, normals) = ([ABSENT; 3], [ABSENT; 3]);
+        Self { positions, uvs, normals, material, smoothing: Smoothing::BY_ANGLE, source }
+    }
 }
 
 /// Which neighbours a face shares normals with, where they have to be made. Any value but the two
@@ -51,6 +72,17 @@ impl Smoothing {
 }
 
 impl Soup {
+    /// Makes a dot of each position, in object 0. Normals count if there is one for each.
+    pub fn make_dots(&mut self, material: u32) {
+        let has_normals = self.normals.len() == self.positions.len();
+        self.strokes.extend((0..self.positions.len() as u32).map(|index| LooseStroke {
+            positions: [index; 2],
+            normal: if has_normals { index } else { ABSENT },
+            material,
+            source: Source { object: 0, face: index },
+        }));
+    }
+
     /// The texture coordinate of corner `3t + k`; zero if it is absent or unusable.
     pub fn uv(&self, corner: u32) -> DVec2 {
         let index = self.triangles[corner as usize / 3].uvs[corner as usize % 3];
@@ -60,8 +92,27 @@ impl Soup {
 
     /// The given normal of corner `3t + k`, at unit length.
     pub fn normal(&self, corner: u32) -> Option<Vec3> {
-        let index = self.triangles[corner as usize / 3].normals[corner as usize % 3];
+        self.unit_normal(self.triangles[corner as usize / 3].normals[corner as usize % 3])
+    }
+
+    pub fn unit_normal(&self, index: u32) -> Option<Vec3> {
         Some(self.normals.get(index as usize)?.as_dvec3().try_normalize()?.as_vec3())
+    }
+
+    /// The given tangent that goes with a normal, at unit length.
+    pub fn tangent(&self, normal: u32) -> Option<Tangent> {
+        let [x, y, z, sign] = *self.tangents.get(normal as usize)?;
+        Some(Vec3::new(x, y, z).try_normalize()?.extend(1f32.copysign(sign)).into())
+    }
+
+    /// What it counts as against [`MAX_TRIANGLES`]. A stroke takes two triangles or more.
+    pub fn weight(&self) -> usize {
+        self.triangles.len() + 2 * self.strokes.len()
+    }
+
+    /// What it counts as against [`MAX_VERTICES`].
+    pub fn longest_table(&self) -> usize {
+        self.positions.len().max(self.uvs.len()).max(self.normals.len())
     }
 
     /// The index into `positions` of corner `3t + k`.
@@ -70,12 +121,25 @@ impl Soup {
     }
 
     pub fn color(&self, corner: u32) -> [f32; 3] {
-        self.colors.get(self.position_index(corner) as usize).copied().unwrap_or([1.0; 3])
+        self.color_at(self.position_index(corner))
+    }
+
+    pub fn color_at(&self, position: u32) -> [f32; 3] {
+        self.colors.get(position as usize).copied().unwrap_or([1.0; 3])
     }
 
     /// Adds a copy of `other`, moved by an invertible `transform`, with its objects numbered
-    /// from `object`.
-    pub fn append(&mut self, other: &Self, transform: DAffine3, object: u32) {
+    /// from `object` and its materials from `material`.
+    pub fn append(&mut self, other: &Self, transform: DAffine3, object: u32, material: u32) {
+        let is_mirrored = transform.matrix3.determinant() < 0.0;
+        if !other.tangents.is_empty() {
+            self.tangents.resize(self.normals.len(), [0.0; 4]);
+            self.tangents.extend(other.tangents.iter().take(other.normals.len()).map(|tangent| {
+                let along = transform.matrix3 * Vec3::from_slice(tangent).as_dvec3();
+                let sign = if is_mirrored { -tangent[3] } else { tangent[3] };
+                along.normalize_or_zero().as_vec3().extend(sign).to_array()
+            }));
+        }
         let [positions, uvs, normals] =
             [self.positions.len(), self.uvs.len(), self.normals.len()].map(|count| count as u32);
         if !other.colors.is_empty() {
@@ -95,14 +159,21 @@ impl Soup {
         }
 
         // A mirror reverses the winding, so reverse it again to keep the front in front.
-        let order = if transform.matrix3.determinant() < 0.0 { [0, 2, 1] } else { [0, 1, 2] };
+        let order = if is_mirrored { [0, 2, 1] } else { [0, 1, 2] };
         let moved = |indices: [u32; 3], by: u32| order.map(|k| indices[k].saturating_add(by));
         self.triangles.extend(other.triangles.iter().map(|triangle| LooseTriangle {
             positions: moved(triangle.positions, positions),
             uvs: moved(triangle.uvs, uvs),
             normals: moved(triangle.normals, normals),
             source: Source { object: triangle.source.object + object, ..triangle.source },
+            material: triangle.material + material,
             ..*triangle
+        }));
+        self.strokes.extend(other.strokes.iter().map(|stroke| LooseStroke {
+            positions: stroke.positions.map(|index| index + positions),
+            normal: stroke.normal.saturating_add(normals),
+            material: stroke.material + material,
+            source: Source { object: stroke.source.object + object, ..stroke.source },
         }));
     }
 }

@@ -54,10 +54,11 @@ impl Settings {
         (self.filter, self.custom_filter) = (filter, None);
     }
 
-    /// For work that colours no pixel: only the size, shading, background and culling are kept.
+    /// For work that colours no pixel: only the size, shading, background, culling and the widths
+    /// of strokes are kept.
     pub(crate) fn for_geometry(&self, method: Method, textures: TextureFilter) -> Result<Self> {
         self.validate()?;
-        let Self { size, shading, background, cull, region, .. } = *self;
+        let Self { size, shading, background, cull, line_width, point_size, region, .. } = *self;
         let texture_filter = Some(textures);
         Ok(Self {
             method,
@@ -66,6 +67,8 @@ impl Settings {
             shading,
             background,
             cull,
+            line_width,
+            point_size,
             region,
             ..Self::default()
         })

@@ -23,4 +23,5 @@ pub(crate) use filter::KernelCache;
 pub use methods::Method;
 #[cfg(feature = "cli")]
 pub(crate) use methods::SampleCounts;
+pub(crate) use table::STROKE_WIDTHS;
 pub use table::{Settings, SettingsChoices};

@@ -5,6 +5,7 @@
 //! `threshold.rs`.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +17,10 @@ use crate::filter::{CustomFilter, Filter, RADII};
 
 /// About a quarter of 1/255, the step of an 8-bit linear channel.
 const DEFAULT_TOLERANCE: f64 = 0.001;
+
+pub(crate) const STROKE_WIDTHS: RangeInclusive<f64> = 0.01..=64.0;
+const DEFAULT_LINE_WIDTH: f64 = 1.5;
+const DEFAULT_POINT_SIZE: f64 = 3.0;
 
 declare_settings! {
     /// The antialiasing method.
@@ -104,14 +109,28 @@ declare_settings! {
     /// What shows where no face does.
     #[cfg_attr(feature = "snapshot", serde(with = "crate::settings::snapshot"))]
     background: Background = Background::Color([0.0; 3])
-        => Setting::new(Kind::Background, "R,G,B")
-            .help("A colour in linear light, or `transparent`")
-            .help_default("0,0,0");
+        => Setting::new(Kind::Background, "COLOR")
+            .help("R,G,B in linear light, a CSS colour such as white or #336699, or `transparent`")
+            .help_default("black, or dark grey in a window");
 
     /// Which faces are left out.
     cull: Cull = Cull::default()
         => Setting::one_of(Cull::ALL)
             .help("Which faces to leave out. Front faces wind counter-clockwise");
+
+    /// The width of lines in pixels: from 0.01 to 64, and 1.5 by default.
+    line_width: Option<f64> = None
+        => Setting::new(Kind::Number(STROKE_WIDTHS), "PIXELS")
+            .help("The width of lines")
+            .help_default(DEFAULT_LINE_WIDTH)
+            .default(|settings| Some(settings.chosen_line_width()));
+
+    /// The diameter of dots in pixels: from 0.01 to 64, and 3 by default.
+    point_size: Option<f64> = None
+        => Setting::new(Kind::Number(STROKE_WIDTHS), "PIXELS")
+            .help("The diameter of the dots that stand for points")
+            .help_default(DEFAULT_POINT_SIZE)
+            .default(|settings| Some(settings.chosen_point_size()));
 }
 
 /// The values to draw with, where a field may be `None`.
@@ -127,6 +146,14 @@ impl Settings {
 
     pub(crate) fn chosen_tolerance(&self) -> f64 {
         self.tolerance.unwrap_or(DEFAULT_TOLERANCE)
+    }
+
+    pub(crate) fn chosen_line_width(&self) -> f64 {
+        self.line_width.unwrap_or(DEFAULT_LINE_WIDTH)
+    }
+
+    pub(crate) fn chosen_point_size(&self) -> f64 {
+        self.point_size.unwrap_or(DEFAULT_POINT_SIZE)
     }
 
     pub(crate) fn chosen_texture_filter(&self) -> TextureFilter {

@@ -1,16 +1,18 @@
-//! Shades a block of points: `albedo · diffuse light + highlight`, times the opacity.
+//! Shades a block of points: `albedo · diffuse light + highlight + emission`, times the opacity.
 //!
 //! Each step goes over the whole block before the next begins. One point's steps are a long chain,
 //! each waiting on the last; in a short loop the processor works on several chains at once.
 
+use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 
+use super::details::{self, Details};
 use super::light::{self, Triple};
 use super::nodes::Texels;
 use super::points::{Points, Values, load, store};
 use super::reads::Reads;
-use super::surface::{MapKind, Materials, Rows, Surfaces};
-use super::{Factors, FilterFootprint, feibush};
+use super::surface::{Materials, Rows, Surfaces};
+use super::{Factors, FilterFootprint, MapKind, feibush};
 use crate::base::simd::{Floats, LANES, Width, dispatch, dispatch_widest};
 use crate::raster::Tile;
 use crate::settings::{Shading, TextureFilter};
@@ -28,6 +30,7 @@ pub(super) struct ShadingBlock {
     material: Values,
     color_reads: Reads,
     opacity_reads: Reads,
+    details: Details,
 }
 
 /// What to compute for a block of points, and from what.
@@ -55,7 +58,7 @@ impl Request<'_> {
     fn maps(&self) -> [bool; 2] {
         let uniforms = &self.tile.job.uniforms;
         [
-            uniforms.has_color_maps && matches!(self.part, Factors::All | Factors::Maps),
+            uniforms.reads(MapKind::Color) && matches!(self.part, Factors::All | Factors::Maps),
             !uniforms.all_opaque && !self.is_opaque() && self.part != Factors::Apart,
         ]
     }
@@ -76,30 +79,73 @@ impl ShadingBlock {
             }
         });
         let [has_colors, has_opacities] = request.maps();
-        if reads_by_feibush(job.uniforms.texture_filter) {
-            if has_opacities {
-                dispatch!(job.simd, simd => self.filter::<_, 3, 1>(simd, request, points));
+        if has_opacities {
+            self.multiply_by::<3, 1>(MapKind::Opacity, request, points);
+            // Most of a leaf's card is clear. With no material there, no other map is read.
+            for (material, &opacity) in self.material.0.iter_mut().zip(&self.colors[3].0) {
+                *material = if opacity > 0.0 { *material } else { -1.0 };
             }
-            if has_colors {
-                dispatch!(job.simd, simd => self.filter::<_, 0, 3>(simd, request, points));
-            }
-        } else {
-            if has_opacities {
-                self.opacity_reads.finish::<3, 1>(
-                    request,
-                    points,
-                    &self.material,
-                    &mut self.colors,
-                );
-            }
-            if has_colors {
-                self.color_reads.finish::<0, 3>(request, points, &self.material, &mut self.colors);
-            }
+        }
+        if has_colors {
+            self.multiply_by::<0, 3>(MapKind::Color, request, points);
+        }
+        if job.uniforms.has_details && request.part.is_lit() {
+            self.find_details(request, points);
         }
         dispatch_widest!(job.simd, width => for first in points.vectors(width) {
             self.illuminate(width, request, points, first);
         });
         &self.colors
+    }
+
+    /// Reads a kind of map, whose places have been noted, and multiplies its columns by that.
+    #[inline(never)]
+    fn multiply_by<const FIRST: usize, const N: usize>(
+        &mut self,
+        kind: MapKind,
+        request: &Request,
+        points: &Points,
+    ) {
+        let job = request.tile.job;
+        let (reads, product) = match kind {
+            MapKind::Color => (&mut self.color_reads, &mut self.colors[..3]),
+            MapKind::Opacity => (&mut self.opacity_reads, &mut self.colors[3..]),
+            _ => (&mut self.color_reads, &mut self.details.of(kind)[..]),
+        };
+        if reads_by_feibush(job.uniforms.texture_filter) {
+            dispatch!(job.simd, simd => filter::<_, FIRST, N>(simd, request, kind, points, &self.material, product));
+        } else {
+            reads.finish::<FIRST, N>(request, kind, points, &self.material, product);
+        }
+    }
+
+    #[inline(never)]
+    fn find_details(&mut self, request: &Request, points: &Points) {
+        let job = request.tile.job;
+        self.details.begin(request, points, &self.material);
+        if request.part == Factors::Apart && request.texels.is_none() {
+            return;
+        }
+        let is_given = request.texels.is_some();
+        for kind in details::KINDS.into_iter().filter(|&kind| is_given || job.uniforms.reads(kind))
+        {
+            if let Some(texels) = request.texels {
+                for (column, texels) in self.details.of(kind).iter_mut().zip(&texels[kind as usize])
+                {
+                    column.0.iter_mut().zip(&texels.0).for_each(|(value, texel)| *value *= texel);
+                }
+                continue;
+            }
+            dispatch_widest!(job.simd, width => for first in points.vectors(width) {
+                let rows = request.surfaces.of_lanes(width, points, first);
+                let place = rows.place(load(width, &points.at, first));
+                self.color_reads.ask(first, rows.footprint(kind, &place, 2.0 * request.mask.radius));
+            });
+            self.multiply_by::<0, 3>(kind, request, points);
+        }
+        if job.uniforms.reads(MapKind::Normal) {
+            self.details.turn_normals(request, points, &mut self.light);
+        }
     }
 
     /// Finds the attributes of the points from `first` on, and their places in their textures.
@@ -147,40 +193,6 @@ impl ShadingBlock {
         }
     }
 
-    /// Multiplies `N` channels by a texture under Feibush's filter. How finely it reads around a
-    /// point depends on the other points of the vector. So it takes eight lanes on every processor,
-    /// and all give the same bits.
-    #[inline(always)]
-    fn filter<S: Simd, const FIRST: usize, const N: usize>(
-        &mut self,
-        simd: S,
-        request: &Request,
-        points: &Points,
-    ) {
-        let (width, kind) = (Width::eight(simd), MapKind::from_channel(FIRST));
-        for first in (0..points.count).step_by(LANES) {
-            let [materials] = load(width, std::array::from_ref(&self.material), first);
-            let [.., opacity] = load(width, &self.colors, first);
-            for (material, lanes) in Materials::of(materials) {
-                let lanes = lanes & opacity.simd_gt(0.0);
-                let map = kind.of(&request.tile.job.scene.materials[material]);
-                let Some(map) = map.filter(|_| lanes.to_bitmask() != 0) else { continue };
-                let rows = request.surfaces.of_lanes(width, points, first);
-                let place = rows.place(load(width, &points.at, first));
-                let lookup =
-                    rows.lookup(kind, &place, load(width, &points.centre, first), request.mask);
-                let texels = feibush::filter::<S, FIRST, N>(map, &lookup, lanes);
-                for (channel, texel) in self.colors[FIRST..].iter_mut().zip(texels) {
-                    let factor = match kind {
-                        MapKind::Color => texel * map.texture.range,
-                        MapKind::Opacity => texel.max(0.0).min(1.0),
-                    };
-                    channel.scale(first, lanes.select(factor, width.splat(1.0)));
-                }
-            }
-        }
-    }
-
     /// Lights the albedo of the points from `first` on, and premultiplies by their opacity.
     #[inline(always)]
     fn illuminate<V: Floats>(
@@ -192,35 +204,81 @@ impl ShadingBlock {
     ) {
         let [r, g, b, alpha] = load(width, &self.colors, first);
         let (uniforms, mut color) = (&tile.job.uniforms, [r, g, b]);
+        if part == Factors::Highlight {
+            color = [width.splat(0.0); 3];
+        }
         if part.is_lit() && uniforms.shading != Shading::Unlit {
             let is_phong = uniforms.shading == Shading::Phong;
             let mut light = load(width, &self.light, first);
             if is_phong {
                 light = light::normalize(light);
             }
-            color = multiply(color, if is_phong { light::diffuse(uniforms, light) } else { light });
-            if part == Factors::Highlight {
-                color = [width.splat(0.0); 3];
+            let mut diffuse = if is_phong { light::diffuse(uniforms, light) } else { light };
+            if uniforms.has_details {
+                diffuse = self.details.unless_unlit(first, diffuse);
             }
+            color = multiply(color, diffuse);
             if uniforms.has_highlights && part != Factors::Diffuse {
-                let shine = if is_phong {
+                let mut shine = if is_phong {
                     let materials = self.material.get(width.0, first);
                     highlight(tile, light, materials, load(width, &points.at, first))
                 } else {
                     load(width, &self.highlight, first)
                 };
+                if uniforms.has_details {
+                    shine = multiply(shine, self.details.specular(width, first));
+                }
                 if part == Factors::Apart {
                     store(&mut self.highlight, first, multiply(shine, [alpha; 3]));
                 } else {
-                    color = [color[0] + shine[0], color[1] + shine[1], color[2] + shine[2]];
+                    color = add(color, shine);
                 }
             }
             if part == Factors::Apart {
                 store(&mut self.light, first, light);
             }
         }
+        if uniforms.has_details && part.is_lit() {
+            color = add(color, self.details.emission(width, first));
+        }
         store(&mut self.colors, first, multiply(color, [alpha; 3]));
     }
+}
+
+/// Multiplies `N` columns by a texture under Feibush's filter. How finely it reads around a point
+/// depends on the other points of the vector. So it takes eight lanes on every processor, and all
+/// give the same bits.
+#[inline(always)]
+fn filter<S: Simd, const FIRST: usize, const N: usize>(
+    simd: S,
+    request: &Request,
+    kind: MapKind,
+    points: &Points,
+    materials: &Values,
+    product: &mut [Values],
+) {
+    let width = Width::eight(simd);
+    for first in (0..points.count).step_by(LANES) {
+        for (material, lanes) in Materials::<f32x8<S>>::of(materials.get(simd, first)) {
+            let map = request.tile.job.scene.materials[material].map(kind);
+            let Some(map) = map else { continue };
+            let rows = request.surfaces.of_lanes(width, points, first);
+            let place = rows.place(load(width, &points.at, first));
+            let lookup =
+                rows.lookup(kind, &place, load(width, &points.centre, first), request.mask);
+            let texels = feibush::filter::<S, FIRST, N>(map, &lookup, lanes);
+            for (channel, texel) in product.iter_mut().zip(texels) {
+                let factor =
+                    if FIRST == 0 { texel * map.texture.range } else { texel.max(0.0).min(1.0) };
+                channel.scale(first, lanes.select(factor, width.splat(1.0)));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn add<V: Floats>(a: Triple<V>, b: Triple<V>) -> Triple<V> {
+    [a[0] + b[0], a[1] + b[1], a[2] + b[2]]
 }
 
 #[inline(always)]

@@ -4,6 +4,7 @@
 
 mod anisotropic;
 mod block;
+mod details;
 mod feibush;
 mod layers;
 mod light;
@@ -14,6 +15,7 @@ mod sampler;
 mod samples;
 mod shading_point;
 mod surface;
+mod texels;
 pub(crate) mod trace;
 pub(crate) mod unseen;
 mod whole;
@@ -24,14 +26,15 @@ use block::{Request, ShadingBlock};
 pub(crate) use feibush::FilterFootprint;
 pub(crate) use layers::Layer;
 use points::{BLOCK, Points};
-pub(crate) use sampler::unpack;
 pub(crate) use samples::SampleColors;
 pub(crate) use shading_point::{Factors, ShadingPoint};
 use surface::Surfaces;
-pub(crate) use surface::{MapKind, normal_at, texture_planes};
+pub(crate) use surface::{normal_at, texture_planes};
+pub(crate) use texels::{Precision, TexelReader};
 
 use crate::base::grid::Grid;
 use crate::raster::{Pixels, Tile};
+use crate::scene::material::MapKind;
 
 /// The part of one triangle that shows in one pixel.
 #[derive(Clone, Copy, Debug)]

@@ -4,11 +4,16 @@
 use super::block::Request;
 use super::points::{Points, Values};
 use super::{Factors, FilterFootprint, MapKind, Shader};
-use crate::base::simd::{LANES, Lanes};
+use crate::base::simd::{Column, LANES, Lanes};
 use crate::raster::Tile;
 
 /// For each kind of map, its RGBA at each point.
 pub(crate) type Texels = [[Values; 4]; MapKind::ALL.len()];
+
+/// Texels that change nothing, unless they are those of a normal map.
+pub(crate) fn white_texels() -> Box<Texels> {
+    Box::new([[Column([1.0; _]); 4]; _])
+}
 
 /// The surface of a lane that holds no triangle. It has no opacity.
 pub(crate) const NO_SURFACE: u32 = 0;
@@ -42,7 +47,8 @@ impl Shader {
         self.surfaces.start_of(triangle as i32)
     }
 
-    /// Shades the first `runs`. With no `texels`, every map is taken to be white and opaque.
+    /// Shades the first `runs`. With no `texels`, every map is taken to be white, opaque and flat,
+    /// and nothing emits.
     pub fn shade_nodes(
         &mut self,
         tile: &Tile,

@@ -9,10 +9,11 @@ use super::anisotropic::Spread;
 use super::block::Request;
 use super::points::{Points, Values, load, store};
 use super::sampler::{Footprint, TexelQuad, describe, level_of_detail, mix, wrap};
-use super::surface::{MapKind, Materials, Rows};
-use crate::base::simd::{Column, Floats, MOST_LANES, Width, dispatch_widest, prefetch};
+use super::surface::{Materials, Rows};
+use super::texels::{Precision, Storage, TexelPair, TexelReader};
+use crate::base::simd::{Column, Floats, MOST_LANES, Width, dispatch_widest};
 use crate::raster::Job;
-use crate::scene::material::TextureMap;
+use crate::scene::material::{MapKind, TextureMap};
 use crate::settings::TextureFilter;
 
 /// One bilinear read: a [`TexelQuad`] and its weight, kept in memory between the passes.
@@ -54,19 +55,20 @@ impl Reads {
         store(&mut self.places, first, [u, v, across[0], across[1], down[0], down[1]]);
     }
 
-    /// Reads the textures at every point that was noted, and multiplies `N` channels of `colors`,
-    /// from channel `FIRST` on, by theirs.
+    /// Reads the textures at every point that was noted, and multiplies the `product` by `N` of
+    /// their channels, from channel `FIRST` on.
     #[inline(never)]
     pub fn finish<const FIRST: usize, const N: usize>(
         &mut self,
         request: &Request,
+        kind: MapKind,
         points: &Points,
         materials: &Values,
-        colors: &mut [Values; 4],
+        product: &mut [Values],
     ) {
         let job = request.tile.job;
-        self.locate(request, MapKind::from_channel(FIRST), points, materials);
-        dispatch_widest!(job.simd, width => self.blend::<_, FIRST, N>(width, job, materials, colors));
+        self.locate(request, kind, points, materials);
+        dispatch_widest!(job.simd, width => self.blend::<_, FIRST, N>(width, job, kind, materials, product));
     }
 
     #[inline(never)]
@@ -90,9 +92,9 @@ impl Reads {
     ) {
         let job = request.tile.job;
         for (material, lanes) in Materials::of(materials) {
-            if let Some(map) = kind.of(&job.scene.materials[material]) {
+            if let Some(map) = job.scene.materials[material].map(kind) {
                 let spread = self.spread(width, request, kind, points, (first, lanes));
-                self.add(job, map, spread, (first, material, lanes));
+                self.add(job, (kind, map), spread, (first, material, lanes));
             }
         }
     }
@@ -139,7 +141,7 @@ impl Reads {
     fn add<V: Floats>(
         &mut self,
         job: &Job,
-        map: &TextureMap,
+        (kind, map): (MapKind, &TextureMap),
         mut spread: Spread<V>,
         (first, material, lanes): (usize, usize, V::Mask),
     ) {
@@ -160,7 +162,7 @@ impl Reads {
         if self.taps.len() < self.tap_count {
             self.taps.resize(self.tap_count, Tap::default());
         }
-        let is_nearest = job.uniforms.texture_filter == TextureFilter::Nearest;
+        let is_nearest = job.uniforms.is_nearest(map);
         if tap_count > 1 {
             for side in &mut spread.sides {
                 *side = [side[0] / levels[0].width as f32, side[1] / levels[0].height as f32];
@@ -178,12 +180,18 @@ impl Reads {
                 }
                 let weight = weights[usize::from(index > 0) + usize::from(index > 3)];
                 tap.keep(TexelQuad::new(map, described, wrap(map, [u, v]), is_nearest), weight);
-                // The first four lie all round the footprint, and so fetch the texels of the rest.
-                if index < 4 {
-                    tap.prefetch::<V>(map);
-                }
             }
             level_read = level.ceil();
+        }
+        let taps = self.taps[start..self.tap_count].chunks(tap_count);
+        // The first four lie all round the footprint, and so fetch the texels of the rest.
+        let taps = taps.flat_map(|of_level| of_level.iter().take(4));
+        if kind == MapKind::Opacity {
+            let reader = TexelReader::<3, 1>::new(&map.texture, precision(job));
+            taps.for_each(|tap| tap.prefetch(&reader, V::LEN));
+        } else {
+            let reader = TexelReader::<0, 3>::new(&map.texture, precision(job));
+            taps.for_each(|tap| tap.prefetch(&reader, V::LEN));
         }
     }
 
@@ -192,22 +200,47 @@ impl Reads {
         &self,
         width: Width<V>,
         job: &Job,
+        kind: MapKind,
         materials: &Values,
-        colors: &mut [Values; 4],
+        product: &mut [Values],
     ) {
-        let (kind, mut taps) = (MapKind::from_channel(FIRST), self.taps.iter());
+        let (mut rest, precision) = (&self.taps[..], precision(job));
         for read in &self.reads {
-            let Some(map) = kind.of(&job.scene.materials[read.material]) else { continue };
+            let Some(map) = job.scene.materials[read.material].map(kind) else { continue };
+            let reader = TexelReader::<FIRST, N>::new(&map.texture, precision);
             let mut texels = [width.splat(0.0); N];
             for level in 0..1 + usize::from(read.has_coarser) {
-                let mut sums = [width.splat(0.0); N];
-                for tap in taps.by_ref().take(read.tap_count) {
-                    let weight: V = tap.weight.get(width.0, 0);
-                    for (sum, texel) in sums.iter_mut().zip(tap.quad(width).blend::<FIRST, N>(map))
-                    {
-                        *sum += texel * weight;
-                    }
-                }
+                let taps;
+                (taps, rest) = rest.split_at(read.tap_count);
+                // These taps are all in one level, so how it is stored is settled outside their loop.
+                let first = taps[0].quad(width).rows[0];
+                let mut sums = match reader.storage::<V>(first) {
+                    Storage::Wide => sum(
+                        width,
+                        taps,
+                        #[inline(always)]
+                        |at| reader.wide(at),
+                    ),
+                    Storage::Roots if FIRST < 3 => sum(
+                        width,
+                        taps,
+                        #[inline(always)]
+                        |at| reader.roots(at),
+                    ),
+                    Storage::Bytes => sum(
+                        width,
+                        taps,
+                        #[inline(always)]
+                        |at| reader.bytes(at),
+                    ),
+                    _ => sum(
+                        width,
+                        taps,
+                        #[inline(always)]
+                        |at| reader.pair(at),
+                    ),
+                };
+                reader.scale_roots(first, &mut sums);
                 for (texel, sum) in texels.iter_mut().zip(sums) {
                     let share = read.toward_coarser.get(width.0, 0);
                     *texel = if level == 0 { sum } else { mix(*texel, sum, share) };
@@ -216,11 +249,34 @@ impl Reads {
             let materials: V = materials.get(width.0, read.first);
             let lanes = materials.simd_eq(read.material as i32 as f32);
             let scale = if FIRST == 0 { map.texture.range } else { 1.0 } * (1.0 / 65535.0);
-            for (channel, texel) in colors[FIRST..].iter_mut().zip(texels) {
+            for (channel, texel) in product.iter_mut().zip(texels) {
                 channel.scale(read.first, lanes.select(texel * scale, width.splat(1.0)));
             }
         }
     }
+}
+
+#[inline(always)]
+fn sum<V: Floats, const N: usize>(
+    width: Width<V>,
+    taps: &[Tap],
+    fetch: impl Fn(V::Bits) -> TexelPair<V, N> + Copy,
+) -> [V; N] {
+    let mut sums = [width.splat(0.0); N];
+    for tap in taps {
+        let weight: V = tap.weight.get(width.0, 0);
+        for (sum, texel) in sums.iter_mut().zip(tap.quad(width).blend(fetch)) {
+            *sum += texel * weight;
+        }
+    }
+    sums
+}
+
+/// The real-time filter is only near the true image anyway.
+#[inline(always)]
+fn precision(Job { uniforms, .. }: &Job) -> Precision {
+    let is_real_time = uniforms.texture_filter == TextureFilter::Anisotropic;
+    if is_real_time && !uniforms.is_reference { Precision::Near } else { Precision::Exact }
 }
 
 impl Tap {
@@ -234,10 +290,13 @@ impl Tap {
     }
 
     #[inline(always)]
-    fn prefetch<V: Floats>(&self, map: &TextureMap) {
+    fn prefetch<const FIRST: usize, const N: usize>(
+        &self,
+        reader: &TexelReader<FIRST, N>,
+        lanes: usize,
+    ) {
         // Neighbouring lanes mostly share cache lines, so a quarter of the addresses is enough.
-        let rows = std::hint::black_box(&self.rows);
-        (0..V::LEN / 2).for_each(|pair| prefetch(&map.texture.words, rows[pair % 2][2 * pair]));
+        (0..lanes / 2).for_each(|pair| reader.prefetch(self.rows[pair % 2][2 * pair]));
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use fearless_simd::prelude::*;
 
+use super::texels::TexelPair;
 use crate::base::simd::{Floats, Words, rough_log2};
 use crate::scene::material::TextureMap;
 
@@ -41,7 +42,7 @@ pub(super) fn level_of_detail<V: Floats>([across, down]: Sides<V>) -> V {
 /// Takes the whole repeats off (u, v), unless the map is clamped.
 #[inline(always)]
 pub(super) fn wrap<V: Floats>(map: &TextureMap, [u, v]: [V; 2]) -> [V; 2] {
-    if map.clamp { [u, v] } else { [u - u.floor(), v - v.floor()] }
+    [if map.clamp[0] { u } else { u - u.floor() }, if map.clamp[1] { v } else { v - v.floor() }]
 }
 
 /// The width, height, start and stride of each lane's level.
@@ -75,24 +76,21 @@ impl<V: Floats> TexelQuad<V> {
     #[inline(always)]
     pub fn new(map: &TextureMap, level: [V::Bits; 4], [u, v]: [V; 2], nearest: bool) -> Self {
         let [width, height, start, stride] = level;
-        let (column, toward_right) = locate(u, width, map.clamp, nearest);
-        let (row, toward_top) = locate(v, height, map.clamp, nearest);
+        let (column, toward_right) = locate(u, width, map.clamp[0], nearest);
+        let (row, toward_top) = locate(v, height, map.clamp[1], nearest);
         let first = start + row * stride + column;
         Self { rows: [first, first + stride], shares: [toward_right, toward_top] }
     }
 
-    /// `N` channels from channel `FIRST` on, interpolated bilinearly, from 0 to 65535.
+    /// Interpolates bilinearly between the texels that `fetch` gives for the two rows.
     #[inline(always)]
-    pub fn blend<const FIRST: usize, const N: usize>(&self, map: &TextureMap) -> [V; N] {
-        let (words, [toward_right, toward_top]) = (map.texture.words.as_flattened(), self.shares);
-        let (lower, upper) =
-            ((self.rows[0] << 1).gather4(words), (self.rows[1] << 1).gather4(words));
+    pub fn blend<const N: usize>(&self, fetch: impl Fn(V::Bits) -> TexelPair<V, N>) -> [V; N] {
+        let (lower, upper) = (fetch(self.rows[0]), fetch(self.rows[1]));
+        let [toward_right, toward_top] = self.shares;
         let mut value = [toward_top; N];
-        for (index, result) in value.iter_mut().enumerate() {
-            let channel = FIRST + index;
-            let lower = mix(unpack(lower, 0, channel), unpack(lower, 1, channel), toward_right);
-            let upper = mix(unpack(upper, 0, channel), unpack(upper, 1, channel), toward_right);
-            *result = mix(lower, upper, toward_top);
+        for (k, result) in value.iter_mut().enumerate() {
+            let lower = mix(lower[0][k], lower[1][k], toward_right);
+            *result = mix(lower, mix(upper[0][k], upper[1][k], toward_right), toward_top);
         }
         value
     }
@@ -109,14 +107,6 @@ fn locate<V: Floats>(at: V, size: V::Bits, clamp: bool, nearest: bool) -> (V::Bi
     }
     let first = texels.floor();
     (first.to_ints().bitcast(), texels - first)
-}
-
-/// One channel of the first or second of two texels. A texel is two words of two 16-bit channels.
-#[inline(always)]
-pub(crate) fn unpack<V: Floats>(words: [V::Bits; 4], texel: usize, channel: usize) -> V {
-    let word = words[2 * texel + channel / 2];
-    let half = if channel.is_multiple_of(2) { word & 0xffff } else { word >> 16 };
-    V::from_ints(half.bitcast())
 }
 
 #[inline(always)]

@@ -33,7 +33,7 @@ pub(crate) enum Factors {
     Diffuse,
     /// The colour texture, and the opacity.
     Maps,
-    /// The highlight alone, with an alpha of one.
+    /// The highlight and the emission, with their maps and an alpha of one.
     Highlight,
     /// White, with the opacity.
     Opacity,

@@ -3,12 +3,12 @@
 use glam::{DVec2, DVec4, Vec2, Vec4};
 
 use super::points::Points;
-use super::surface::{MapKind, Rows};
+use super::surface::Rows;
 use super::{Factors, FilterFootprint, Fragment, Layer, Mixed, Sampling, Shader, layers};
 use crate::base::grid::{Grid, corner_of};
 use crate::base::simd::{Width, dispatch};
 use crate::raster::{NOTHING, Pixels, Tile, Triangle};
-use crate::scene::material::TextureMap;
+use crate::scene::material::{MapKind, TextureMap};
 
 /// What one triangle gives to a pixel.
 #[derive(Clone, Copy)]
@@ -183,11 +183,12 @@ impl Shader {
                 Vec2::new(u[0], v[0]).as_dvec2()
             })
         };
-        let maps = [("color", MapKind::Color), ("opacity", MapKind::Opacity)].into_iter();
-        maps.filter_map(|(name, kind)| {
-            let uv = points.iter().map(|at| coordinates(kind, at.as_vec2()));
-            Some((name, kind.of(material)?, uv.collect()))
-        })
-        .collect()
+        let kinds = tile.job.uniforms.map_kinds.iter();
+        kinds
+            .filter_map(|&kind| {
+                let uv = points.iter().map(|at| coordinates(kind, at.as_vec2()));
+                Some((kind.name(), material.map(kind)?, uv.collect()))
+            })
+            .collect()
     }
 }

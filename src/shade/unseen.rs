@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 use super::light::{Triple, dot, normalize, splat3, toward_eye};
 use crate::base::simd::{Floats, each, exp2, inlined};
 use crate::raster::Tile;
-use crate::scene::material::Material;
+use crate::scene::material::{MapKind, Material};
 
 /// The error of a rule over a region in which the normal turns by δ, for a light of one.
 pub(crate) struct Sensitivity {
@@ -38,10 +38,11 @@ pub(crate) struct Region<V> {
 /// The most albedo that a material can have, the strength of its highlight, and its exponent.
 pub(crate) fn reflectance(material: &Material) -> [f32; 3] {
     let most = |color: [f32; 3]| color.into_iter().fold(0.0, f32::max) * material.opacity;
-    let range = material.color_map.as_ref().map_or(1.0, |map| map.texture.range);
+    let range = |kind| material.map(kind).map_or(1.0, |map| map.texture.range);
     let (strength, exponent) =
         material.highlight.map_or((0.0, 1.0), |it| (most(it.color), it.exponent));
-    [most(material.diffuse) * range, strength, exponent]
+    let albedo = if material.is_unlit { 0.0 } else { most(material.diffuse) };
+    [albedo * range(MapKind::Color), strength * range(MapKind::Specular), exponent]
 }
 
 /// A bound on the error in the region's mean colour, under Phong shading.

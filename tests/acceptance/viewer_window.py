@@ -101,7 +101,9 @@ class Viewer:
 def viewing(midline: str, folder: Path, album: Path, *arguments: object) -> Iterator[Viewer]:
     """Open a window, and afterwards check that Escape ends it well."""
     command = [midline, "view", "--size={}x{}".format(*SIZE), *map(str, arguments)]
-    with subprocess.Popen(command, cwd=folder) as process:
+    # No input method of this name is running, as in many remote sessions.
+    environment = {**os.environ, "XMODIFIERS": "@im=ibus"}
+    with subprocess.Popen(command, cwd=folder, env=environment) as process:
         try:
             viewer = Viewer(midline, folder, album, process.pid)
             yield viewer

@@ -70,7 +70,7 @@ fn mistakes_are_named_and_write_nothing() {
     refuses("render scene.toml -o new.png", 1, "does not apply to the method fxaa");
     refuses("filter out.png -o new.png --method msaa", 2, "lau, fxaa, mlaa");
     refuses("filter out.png -o new.png", 2, "--method");
-    refuses("filter out.png -o new.svg --method lau", 2, ".png or .exr");
+    refuses("filter out.png -o new.svg --method lau", 2, ".png, .jpg or .exr");
     refuses("filter absent.png -o new.png --method lau", 1, "absent.png");
     refuses("filter card.obj -o new.png --method lau", 1, "neither a PNG nor an EXR");
     assert_eq!(sandbox.file_count(), files);

@@ -7,6 +7,7 @@ mod compare;
 mod data;
 mod explain;
 mod filter;
+mod first_look;
 mod flags;
 mod images;
 mod report;

@@ -6,6 +6,7 @@
 mod alpha;
 mod bits;
 mod cliffs;
+mod details;
 mod horizon;
 mod random_scenes;
 mod rug;

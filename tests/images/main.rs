@@ -15,6 +15,7 @@ mod micropolygons;
 mod outputs;
 mod polygons;
 mod post_filters;
+mod strokes;
 mod support;
 mod textures;
 mod transparency;

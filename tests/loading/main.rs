@@ -2,7 +2,12 @@
 
 mod arrays;
 mod faults;
+mod formats;
+mod gltf;
+mod habits;
+mod images;
 mod real_files;
+mod support;
 
 use midline::{
     Background, Coverage, Cull, Method, Projection, Renderer, Scene, Shading, TextureFilter,

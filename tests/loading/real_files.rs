@@ -55,30 +55,69 @@ fn each_reported_file_draws_as_its_clean_twin() {
 #[test]
 #[ignore = "needs MIDLINE_SHARED"]
 fn every_public_file_and_model_shows_unless_it_has_nothing_to_draw() {
-    let folders = [entries(&shared("inputs/public")), entries(&shared("models"))].concat();
-    let files = folders.iter().filter(|path| path.is_dir()).flat_map(|folder| entries(folder));
-    let models: Vec<_> =
-        files.filter(|path| path.extension().is_some_and(|it| it == "obj")).collect();
-    assert!(!models.is_empty());
-    for path in models {
-        match Scene::open(&path) {
-            Ok(scene) => {
-                let frame = draw(&scene, scene.camera());
-                assert!(
-                    frame.pixels().iter().any(|pixel| pixel[3] > 0.0),
-                    "{path:?} does not show"
-                );
-            }
-            // Its one face is three points in a line.
-            Err(error) if path.ends_with("number_formats.obj") => {
-                assert!(error.to_string().contains("no face has any area"), "{error}");
-            }
-            Err(error) => {
-                let text = std::fs::read_to_string(&path).unwrap();
-                assert!(!text.lines().any(|line| line.trim_start().starts_with("f ")), "{error}");
-                assert!(error.to_string().contains("nothing to draw"), "{error}");
+    let (mut waiting, mut shown) = (vec![shared("inputs/public"), shared("models")], 0);
+    while let Some(path) = waiting.pop() {
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        if path.is_dir() {
+            waiting.extend(entries(&path));
+        } else if ["obj", "gltf", "glb", "ply", "stl"].iter().any(|it| extension == *it) {
+            match Scene::open(&path) {
+                Ok(scene) => {
+                    let frame = draw(&scene, scene.camera());
+                    assert!(
+                        frame.pixels().iter().any(|pixel| pixel[3] > 0.0),
+                        "{path:?} does not show"
+                    );
+                    shown += 1;
+                }
+                Err(error) if path.ends_with("MissingBin/BoxTextured.gltf") => {
+                    assert!(
+                        error.to_string().contains("cannot find `BoxTextured0.bin`"),
+                        "{error}"
+                    );
+                }
+                // Its one face is three points in a line.
+                Err(error) if path.ends_with("number_formats.obj") => {
+                    assert!(error.to_string().contains("no face has any area"), "{error}");
+                }
+                Err(error) => {
+                    let text = std::fs::read_to_string(&path).unwrap();
+                    assert!(
+                        !text.lines().any(|line| line.starts_with("v "))
+                            && !text.contains("POSITION"),
+                        "{error}"
+                    );
+                    assert!(error.to_string().contains("nothing to draw"), "{error}");
+                }
             }
         }
+    }
+    assert!(shown > 100, "{shown}");
+}
+
+#[test]
+#[ignore = "needs MIDLINE_SHARED"]
+fn a_compressed_gltf_covers_the_same_pixels_as_its_plain_twin() {
+    let engine = "inputs/public/assimp-other-formats/glTF2";
+    for (plain, compressed, tolerance) in [
+        ("models/car/car.obj".into(), "models/car/car.glb".into(), 0.002),
+        ("models/garden/garden.obj".into(), "models/garden/garden.glb".into(), 0.002),
+        // Draco rounds positions.
+        (
+            format!("{engine}/2CylinderEngine-glTF-Binary/2CylinderEngine.glb"),
+            format!("{engine}/draco/2CylinderEngine.gltf"),
+            0.05,
+        ),
+    ] {
+        let [expected, found] = [&plain, &compressed].map(|name: &String| {
+            let (scene, mut settings) = (Scene::open(shared(name)).unwrap(), Settings::default());
+            (settings.method, settings.size, settings.background) =
+                (Method::Feibush, [240, 135], Background::Transparent);
+            Renderer::new().render(&scene, scene.camera(), &settings).unwrap()
+        });
+        let errors = expected.pixels().iter().zip(found.pixels()).map(|(a, b)| (a[3] - b[3]).abs());
+        let worst = errors.fold(0.0, f32::max);
+        assert!(worst < tolerance, "{compressed}: {worst}");
     }
 }
 
@@ -93,7 +132,7 @@ fn sponza_is_the_same_with_its_library_as_exported() {
         .unwrap();
     let [tidy, exported] = [&source, copy.path()].map(|folder| {
         let scene = Scene::open(folder.join("sponza.obj")).unwrap();
-        assert_eq!(scene.warnings(), []);
+        crate::support::assert_warns(&scene, &["not drawn: bump maps that are colour maps too"]);
         draw(&scene, scene.camera())
     });
     assert!(tidy.pixels() == exported.pixels());

@@ -55,6 +55,9 @@ pub(crate) trait Words: OnCpu + SimdInt<<Self as OnCpu>::Cpu, Element = u32> {
     /// No lane may exceed `words.len() - 4`.
     unsafe fn transposed(&self, words: &[u32]) -> [Self; 4];
 
+    /// The first two of the words that [`Self::gather4`] reads.
+    fn gather2(self, words: &[u32]) -> [Self; 2];
+
     /// `table[lane % LEN]`.
     fn pick(self, table: Self) -> Self;
 
@@ -81,6 +84,32 @@ fn transposed_one_by_one<W: Words>(starts: W, words: &[u32]) -> [W; 4] {
 }
 
 impl<S: Simd> Words for u32x8<S> {
+    #[inline(always)]
+    fn gather2(self, words: &[u32]) -> [Self; 2] {
+        assert!(words.len() >= 2);
+        let mut starts = self.min(u32::try_from(words.len() - 2).unwrap_or(u32::MAX));
+        std::hint::black_box(&mut starts);
+        #[cfg(target_arch = "x86_64")]
+        if self.simd.level().as_avx2().is_some() {
+            // SAFETY: the token proves that the CPU has AVX2, and every start is at most
+            // `words.len() - 2`.
+            return unsafe {
+                let at = |lane: usize| {
+                    words.as_ptr().add(starts[lane] as usize).cast::<f64>().read_unaligned()
+                };
+                let a = _mm256_castpd_ps(_mm256_setr_pd(at(0), at(1), at(4), at(5)));
+                let b = _mm256_castpd_ps(_mm256_setr_pd(at(2), at(3), at(6), at(7)));
+                [
+                    _mm256_castps_si256(_mm256_shuffle_ps::<0b10_00_10_00>(a, b))
+                        .simd_into(self.simd),
+                    _mm256_castps_si256(_mm256_shuffle_ps::<0b11_01_11_01>(a, b))
+                        .simd_into(self.simd),
+                ]
+            };
+        }
+        [one_by_one(starts, |start| words[start]), one_by_one(starts, |start| words[start + 1])]
+    }
+
     #[inline(always)]
     unsafe fn transposed(&self, words: &[u32]) -> [Self; 4] {
         #[cfg(target_arch = "x86_64")]
@@ -134,6 +163,13 @@ impl<S: Simd> Words for u32x8<S> {
 }
 
 impl<S: Simd> Words for u32x16<S> {
+    #[inline(always)]
+    fn gather2(self, words: &[u32]) -> [Self; 2] {
+        let (low, high) = self.split();
+        let (low, high) = (low.gather2(words), high.gather2(words));
+        [low[0].combine(high[0]), low[1].combine(high[1])]
+    }
+
     #[inline(always)]
     unsafe fn transposed(&self, words: &[u32]) -> [Self; 4] {
         #[cfg(target_arch = "x86_64")]
@@ -207,6 +243,9 @@ mod tests {
                 places(width).gather4(&words)[2].as_slice().to_vec());
             let expected = PLACES.map(|place| 102 + place.min(16));
             assert_eq!(third, expected[..third.len()]);
+            let second = at_every_level!(level, width =>
+                places(width).gather2(&words)[1].as_slice().to_vec());
+            assert_eq!(second, PLACES.map(|place| 101 + place.min(18))[..second.len()]);
         }
     }
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod atomic;
 mod exr;
+pub(crate) mod jpeg;
 mod npy;
 pub(crate) mod png;
 pub(crate) mod svg;
@@ -18,14 +19,21 @@ const SOFTWARE: &str = concat!("midline ", env!("CARGO_PKG_VERSION"));
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
     Png,
+    Jpeg,
     Exr,
     Npy,
     Svg,
 }
 
 impl Format {
-    const BY_EXTENSION: &[(&str, Self)] =
-        &[("png", Self::Png), ("exr", Self::Exr), ("npy", Self::Npy), ("svg", Self::Svg)];
+    const BY_EXTENSION: &[(&str, Self)] = &[
+        ("png", Self::Png),
+        ("jpg", Self::Jpeg),
+        ("jpeg", Self::Jpeg),
+        ("exr", Self::Exr),
+        ("npy", Self::Npy),
+        ("svg", Self::Svg),
+    ];
 
     /// The format that the extension names, in either letter case.
     pub fn of(path: &Path) -> Result<Self> {
@@ -33,7 +41,7 @@ impl Format {
         match Self::BY_EXTENSION.iter().find(|(name, _)| extension.eq_ignore_ascii_case(name)) {
             Some(&(_, format)) => Ok(format),
             None => {
-                let cause = "the name must end in .png, .exr, .npy or .svg";
+                let cause = "the name must end in .png, .jpg, .exr, .npy or .svg";
                 let cause = io::Error::new(io::ErrorKind::InvalidInput, cause);
                 Err(Error::Write { path: path.into(), cause })
             }
@@ -45,15 +53,18 @@ impl Frame {
     /// Writes the image, in the format that the extension names.
     ///
     /// - `.png` is 8-bit sRGB with straight alpha.
+    /// - `.jpg` or `.jpeg` is the same with loss, and only for an opaque image.
     /// - `.exr` is 32-bit float and linear, with premultiplied alpha, and is never clamped.
     /// - `.npy` holds the same numbers, as height × width × 4.
     ///
-    /// PNG and EXR record the version, camera and settings that made the image.
+    /// PNG, JPEG and EXR record the version, camera and settings that made the image.
     /// A file already at `path` is replaced only once the new one is whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        if Format::of(path)? == Format::Png {
-            return atomic::write(path, |file| png::encode(self, file));
+        match Format::of(path)? {
+            Format::Png => return atomic::write(path, |file| png::encode(self, file)),
+            Format::Jpeg => return atomic::write(path, |file| jpeg::encode(self, file)),
+            Format::Exr | Format::Npy | Format::Svg => {}
         }
         let names = ["R", "G", "B", "A"].map(String::from).into();
         let values = Values::Floats(self.pixels.as_flattened());
@@ -93,7 +104,7 @@ impl Channels<'_> {
         let encode = match Format::of(path)? {
             Format::Exr => exr::encode,
             Format::Npy => npy::encode,
-            Format::Png | Format::Svg => {
+            Format::Png | Format::Jpeg | Format::Svg => {
                 let cause = "a frame holds pixels; an SVG is made from the visible polygons";
                 let cause = io::Error::new(io::ErrorKind::InvalidInput, cause);
                 return Err(Error::Write { path: path.into(), cause });

@@ -158,11 +158,13 @@ fn every_spelling_of_nan_costs_only_its_triangle() {
 }
 
 #[test]
-fn what_is_not_a_face_gets_one_warning_and_keeps_the_numbering() {
+fn what_is_not_drawn_gets_one_warning_and_keeps_the_numbering() {
     let more = "l 1 2 3\nl 1 2\np 1\ncstype bezier\nsurf 0 1 0 1 1 2 3\nend\nf 1 2\nf 1 1 2\n";
     let scene = open(format!("{TRIANGLE}{more}o wing\ng tip\nf 3 2 1"));
-    assert_warns(&scene, &[":8: skipped 2 lines, 1 point, 1 free-form shape, 1 face of fewer"]);
-    assert_eq!(scene.mesh.sources, [Source { object: 0, face: 0 }, Source { object: 1, face: 3 }]);
+    assert_warns(&scene, &[":12: skipped 1 free-form shape, 1 face of fewer"]);
+    let mut sources = Vec::from_iter(scene.mesh.sources.iter().map(|it| (it.object, it.face)));
+    sources.dedup();
+    assert_eq!(sources, [(0, 0), (1, 3), (0, 4), (0, 5), (0, 6)]);
     assert_eq!(scene.object_names, ["model", "wing/tip"]);
 }
 
@@ -172,7 +174,7 @@ fn a_name_that_ends_in_a_backslash_swallows_no_vertex() {
     assert_eq!(places(&scene), [[DVec3::ZERO, DVec3::X, DVec3::Y]]);
 }
 
-/// More faces than tobj is given in one group, in more text than is read in one block.
+/// More text than is read in one block.
 #[test]
 fn a_long_file_keeps_its_attributes_in_step_whichever_comes_first() {
     const COUNT: usize = 70_000;
@@ -184,7 +186,7 @@ fn a_long_file_keeps_its_attributes_in_step_whichever_comes_first() {
         let corner = |at: usize| if k % 3 == 0 { format!("{at}") } else { format!("{at}/{at}") };
         write!(faces, "f {} {} {}\r\n", corner(k), corner(k + 1), corner(k + 2)).unwrap();
     }
-    for obj in [format!("{vertices}{faces}p 1"), format!("{faces}{vertices}p 1")] {
+    for obj in [format!("{vertices}{faces}f 1"), format!("{faces}{vertices}f 1")] {
         let scene = open(obj);
         assert_eq!(scene.triangle_count(), COUNT);
         assert_eq!(scene.warnings()[0].line, Some(3 * COUNT + 5));

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use super::{Folder, TRIANGLE, assert_warns};
-use crate::scene::material::Highlight;
+use crate::scene::material::{Highlight, MapKind};
 
 fn folder_with(image: &str) -> Folder {
     let folder = Folder::new();
@@ -67,8 +67,9 @@ fn map_options_stand_on_either_side_of_the_name() {
         ("2 old  maps.png -o 0.5 -clamp off # moved", [1.0; 2], [0.5, 0.0], false),
     ] {
         let scene = folder.with_material(&format!("map_Kd {statement}"));
-        let map = scene.materials[0].color_map.as_ref().expect(statement);
-        assert_eq!((map.scale, map.offset, map.clamp), (scale, offset, clamp));
+        let map = scene.materials[0].map(MapKind::Color).expect(statement);
+        assert_eq!((map.axes, map.offset), ([[scale[0], 0.0], [0.0, scale[1]]], offset));
+        assert_eq!(map.clamp, [clamp; 2]);
     }
 }
 
@@ -90,7 +91,7 @@ fn a_texture_is_found_by_a_path_from_another_machine() {
     ] {
         let scene = folder_with(stored).with_material(&format!("map_Kd {written}"));
         assert_warns(&scene, &[]);
-        assert!(scene.materials[0].color_map.is_some(), "{written}");
+        assert!(scene.materials[0].map(MapKind::Color).is_some(), "{written}");
     }
 }
 
@@ -154,7 +155,7 @@ fn materials_share_a_texture_and_faces_with_no_coordinates_go_without() {
     let obj = format!("mtllib model.mtl\nusemtl a\n{TRIANGLE}usemtl b\nf 1/1 2/2 3/3\nf 1 2 3");
     let scene = folder.open("model.obj", obj);
     let [a, b, bare] = [0, 1, 2].map(|k| &scene.materials[scene.mesh.faces[k].material as usize]);
-    let [first, second] = [a, b].map(|it| &it.color_map.as_ref().unwrap().texture);
+    let [first, second] = [a, b].map(|it| &it.map(MapKind::Color).unwrap().texture);
     assert!(Arc::ptr_eq(first, second));
-    assert!(bare.color_map.is_none() && bare.diffuse == [0.5; 3]);
+    assert!(bare.map(MapKind::Color).is_none() && bare.diffuse == [0.5; 3]);
 }

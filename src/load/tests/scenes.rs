@@ -72,7 +72,7 @@ fn progress_rises_to_the_size_of_the_file() {
     let text = TRIANGLE.repeat(5000);
     let (folder, reports) = (Folder::new(), Mutex::new(Vec::new()));
     let record = |done, total| reports.lock().unwrap().push((done, total));
-    Scene::open_with_progress(folder.write("a.obj", &text), &record).unwrap();
+    Scene::open_with_progress(&folder.write("a.obj", &text), Default::default(), &record).unwrap();
     let reports = reports.into_inner().unwrap();
     assert!(reports.len() > 3 && reports.is_sorted());
     assert_eq!(reports.last(), Some(&(text.len() as u64, text.len() as u64)));

@@ -5,6 +5,7 @@ use tiff::encoder::{TiffEncoder, colortype};
 use tiff::tags::Tag;
 
 use super::{Folder, assert_warns};
+use crate::scene::material::MapKind;
 use crate::scene::texture::{Texel, Texture};
 
 const FULL: u16 = u16::MAX;
@@ -15,7 +16,7 @@ const MID: u16 = 14146;
 fn color_texture(folder: &Folder, name: &str) -> Arc<Texture> {
     let scene = folder.with_material(&format!("map_Kd {name}"));
     assert_warns(&scene, &[]);
-    Arc::clone(&scene.materials[0].color_map.as_ref().unwrap().texture)
+    Arc::clone(&scene.materials[0].map(MapKind::Color).unwrap().texture)
 }
 
 fn texel(texture: &Texture, x: u32, y: u32) -> Texel {
@@ -86,10 +87,11 @@ fn a_cut_out_shares_its_texture_and_has_no_dark_fringe_at_any_level() {
     RgbaImage::from_fn(37, 21, leaf).save(folder.path("model/leaf.png")).unwrap();
     for statements in ["map_Kd leaf.png", "map_Kd leaf.png\nmap_d leaf.png"] {
         let material = folder.with_material(statements).materials.remove(0);
-        let texture = material.color_map.unwrap().texture;
-        assert!(Arc::ptr_eq(&texture, &material.opacity_map.unwrap().texture));
+        let texture = material.map(MapKind::Color).unwrap().texture.clone();
+        assert!(Arc::ptr_eq(&texture, &material.map(MapKind::Opacity).unwrap().texture));
         assert_eq!([19, 20].map(|x| texel(&texture, x, 14)[3]), [0, FULL]);
-        assert!(texture.words.iter().all(|words| words[0] == u32::from(MID) << 16));
+        let wide = texture.wide_words().unwrap();
+        assert!(wide.iter().step_by(2).all(|&red_and_green| red_and_green == u32::from(MID) << 16));
     }
 }
 
@@ -101,8 +103,8 @@ fn a_mask_is_its_stored_grey_and_overrides_the_colour_maps_alpha() {
     for (option, stored) in [("", 102), ("-imfchan b", 153)] {
         let statements = format!("map_Kd a.png\nmap_d {option} mask.png");
         let material = folder.with_material(&statements).materials.remove(0);
-        assert_eq!(texel(&material.opacity_map.unwrap().texture, 0, 0)[3], stored * 257);
-        assert_eq!(texel(&material.color_map.unwrap().texture, 0, 0), [MID, 0, 0, FULL]);
+        assert_eq!(texel(&material.map(MapKind::Opacity).unwrap().texture, 0, 0)[3], stored * 257);
+        assert_eq!(texel(&material.map(MapKind::Color).unwrap().texture, 0, 0), [MID, 0, 0, FULL]);
     }
 }
 
@@ -129,6 +131,6 @@ fn a_broken_image_is_drawn_without() {
         std::fs::write(&path, &whole[..whole.len() / 2]).unwrap();
         let scene = folder.with_material(&format!("map_Kd a.{format}"));
         assert_warns(&scene, &["cannot read the texture"]);
-        assert!(scene.materials[0].color_map.is_none());
+        assert!(scene.materials[0].map(MapKind::Color).is_none());
     }
 }

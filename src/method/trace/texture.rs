@@ -5,6 +5,7 @@ use glam::{DVec2, IVec2, Vec4};
 use super::{Contribution, Drawing, PixelTrace, Role, Step, fields};
 use crate::base::polygon::area;
 use crate::scene::material::TextureMap;
+use crate::scene::texture::widen;
 
 /// How many of the heaviest faces get a drawing.
 const MOST_DRAWINGS: usize = 3;
@@ -63,10 +64,10 @@ fn footprint(face: &str, kind: &str, map: &TextureMap, uv: &[DVec2]) -> Drawing 
     let mut drawing = Drawing::of_square(caption, DVec2::splat(0.5 - side / 2.0), side);
     drawing.fill_cells(|cell| {
         let (at, size) = ((middle + cell.as_dvec2()) * flip - DVec2::Y, size.as_dvec2());
-        let at = if map.clamp { at } else { at.rem_euclid(size) }.max(DVec2::ZERO).min(size - 1.0);
-        let texel = texture.texel(&levels[level], at.x as u32, at.y as u32);
-        let texel = Vec4::from(texel.map(f32::from)) / 65535.0;
-        Some(if kind == "color" { texel * texture.range } else { Vec4::splat(texel.w) })
+        let at = DVec2::select(map.clamp.into(), at, at.rem_euclid(size));
+        let at = at.max(DVec2::ZERO).min(size - 1.0);
+        let texel = widen(texture.texel(&levels[level], at.x as u32, at.y as u32)) / 65535.0;
+        Some(if kind == "opacity" { Vec4::splat(texel.w) } else { texel * texture.range })
     });
     let corners: Vec<_> = uv.iter().map(|&at| at * size.as_dvec2() * flip - middle).collect();
     drawing.rule();

@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
+use super::doubles::Doubles;
 use super::{GRAIN, next, previous};
 
 const NO_TWIN: u32 = u32::MAX;
@@ -33,7 +34,7 @@ impl Adjacency {
             fans[starts[vertex as usize] as usize] = corner as u32;
         }
         let mut adjacency = Self { starts, fans, twins: Vec::new() };
-        adjacency.twins = adjacency.pair_edges(vertices);
+        adjacency.pair_edges(triangles, &Doubles::default());
         adjacency
     }
 
@@ -48,7 +49,8 @@ impl Adjacency {
     }
 
     /// Each edge is paired at the lower of its two vertices, so no slot is written twice.
-    fn pair_edges(&self, vertices: &[u32]) -> Vec<u32> {
+    pub fn pair_edges(&mut self, triangles: &[[u32; 3]], doubles: &Doubles) {
+        let vertices = triangles.as_flattened();
         let twins: Vec<AtomicU32> = vertices.iter().map(|_| AtomicU32::new(NO_TWIN)).collect();
         let all = (0..self.starts.len() as u32 - 1).into_par_iter().with_min_len(GRAIN);
         all.for_each_init(Vec::new, |spokes, vertex| {
@@ -62,12 +64,34 @@ impl Adjacency {
             }
             spokes.sort_unstable();
             for same_ends in spokes.chunk_by(|a, b| a.0 == b.0) {
-                if let [(_, a), (_, b)] = *same_ends {
+                let pair = |a: u32, b: u32| {
                     twins[a as usize].store(b, Relaxed);
                     twins[b as usize].store(a, Relaxed);
+                };
+                if same_ends.iter().any(|&(_, edge)| doubles.has(edge as usize / 3)) {
+                    pair_sides(same_ends, vertices, doubles, pair);
+                } else if let [(_, a), (_, b)] = *same_ends {
+                    pair(a, b);
                 }
             }
         });
-        twins.into_iter().map(AtomicU32::into_inner).collect()
+        self.twins = twins.into_iter().map(AtomicU32::into_inner).collect();
+    }
+}
+
+/// Where two double faces meet, each side joins the one side of the other that winds as it does.
+fn pair_sides(edges: &[(u32, u32)], vertices: &[u32], doubles: &Doubles, pair: impl Fn(u32, u32)) {
+    let partner = |own: u32| {
+        let mut partners = edges.iter().map(|&(_, edge)| edge).filter(|&other| {
+            vertices[other as usize] != vertices[own as usize]
+                && !doubles.are_back_to_back(own as usize / 3, other as usize / 3)
+        });
+        partners.next().filter(|_| partners.next().is_none())
+    };
+    // With more edges than two double faces have, none has a single partner.
+    for &(_, own) in edges.iter().filter(|_| edges.len() <= 4) {
+        if let Some(other) = partner(own).filter(|&other| partner(other) == Some(own)) {
+            pair(own, other);
+        }
     }
 }

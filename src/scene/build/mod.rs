@@ -1,7 +1,7 @@
 //! From loose triangles to a [`Mesh`] that knows how they join. Nothing here knows of files.
 //!
 //! ```text
-//! Soup → weld → fans and twins → uv islands → attributes → faces
+//! Soup → weld → fans and twins → doubles → uv islands → attributes → faces → tangents, strokes
 //! ```
 //!
 //! Each parallel step computes every result from its inputs alone, in a fixed order, so the mesh
@@ -9,8 +9,11 @@
 
 mod adjacency;
 mod attributes;
+mod doubles;
 mod faces;
 mod normals;
+mod strokes;
+mod tangents;
 #[cfg(test)]
 mod tests;
 mod uv_islands;
@@ -23,6 +26,7 @@ use super::material::Material;
 use super::mesh::Mesh;
 use super::soup::Soup;
 use adjacency::Adjacency;
+use doubles::Doubles;
 use uv_islands::UvIslands;
 
 pub(crate) use weld::is_drawable;
@@ -89,8 +93,9 @@ fn unit_or_zero(vector: DVec3) -> DVec3 {
 }
 
 /// Builds the mesh, leaving out triangles with a repeated position or one that is not
-/// [drawable](is_drawable). Every index in the soup must be in range.
-pub(crate) fn build_mesh(mut soup: Soup, materials: &[Material]) -> Mesh {
+/// [drawable](is_drawable). Every index in the soup must be in range. Strokes add materials.
+pub(crate) fn build_mesh(mut soup: Soup, materials: &mut Vec<Material>) -> Mesh {
+    let strokes = strokes::take(&mut soup, materials);
     let (positions, triangles) = weld::weld(&mut soup);
     let face_normals = (triangles.par_iter().with_min_len(GRAIN))
         .map(|triangle| {
@@ -99,18 +104,32 @@ pub(crate) fn build_mesh(mut soup: Soup, materials: &[Material]) -> Mesh {
         })
         .collect();
     let adjacency = Adjacency::new(&triangles, positions.len());
-    let surface = Surface { positions, triangles, face_normals, adjacency };
+    let mut surface = Surface { positions, triangles, face_normals, adjacency };
+    let doubles = Doubles::find(&surface, &soup);
+    if !doubles.is_empty() {
+        surface.adjacency.pair_edges(&surface.triangles, &doubles);
+    }
 
     let islands = UvIslands::find(&surface, &soup, materials);
     let (attributes, corners) = attributes::gather(&surface, &soup, &islands);
     let faces = faces::describe(&surface, &soup, &islands, &attributes, &corners);
-    Mesh {
-        has_colors: attributes.iter().any(|attributes| attributes.color != [1.0; 3]),
+    let mut one_sided = Vec::new();
+    if !doubles.is_empty() || materials.iter().any(|material| material.is_one_sided) {
+        let of_material = faces.iter().map(|face| materials[face.material as usize].is_one_sided);
+        one_sided.extend(of_material.enumerate().map(|(face, is)| is || doubles.has(face)));
+    }
+    let mut mesh = Mesh {
         sources: soup.triangles.iter().map(|triangle| triangle.source).collect(),
         positions: surface.positions,
         triangles: surface.triangles,
         attributes,
         corners,
         faces,
-    }
+        one_sided,
+        ..Mesh::default()
+    };
+    mesh.tangents = tangents::find(&mesh, &soup, materials);
+    strokes::append(&mut mesh, strokes);
+    mesh.has_colors = mesh.attributes.iter().any(|attributes| attributes.color != [1.0; 3]);
+    mesh
 }

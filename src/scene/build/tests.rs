@@ -27,7 +27,7 @@ fn soup(positions: &[[f64; 3]], triangles: &[[u32; 3]]) -> Soup {
 }
 
 fn build(soup: Soup) -> Mesh {
-    build_mesh(soup, &[Material::default(), Material::default()])
+    build_mesh(soup, &mut vec![Material::default(); 2])
 }
 
 /// Two triangles on the y axis, each with its own vertices, whose normals are `degrees` apart.
@@ -193,13 +193,22 @@ proptest! {
         for attributes in &mesh.attributes {
             prop_assert!((Vec3::from(attributes.normal).length() - 1.0).abs() < 1e-6);
         }
+        let runs = |t: usize, from, to| (0..3).any(|k| kept[t][k] == from && kept[t][(k + 1) % 3] == to);
+        let is_reverse = |t: usize, u| (0..3).all(|k| runs(u, kept[t][(k + 1) % 3], kept[t][k]));
+        let is_double = |t: usize| (0..count).any(|u| is_reverse(t, u));
         for (t, face) in mesh.faces.iter().enumerate() {
             for k in 0..3 {
-                let has_edge = |&u: &usize| {
-                    u != t && kept[u].contains(&kept[t][k]) && kept[u].contains(&kept[t][(k + 1) % 3])
+                let (from, to) = (kept[t][k], kept[t][(k + 1) % 3]);
+                let sharers: Vec<_> = (0..count).filter(|&u| runs(u, from, to) || runs(u, to, from)).collect();
+                let partner = |own: usize| {
+                    let joins = |&u: &usize| match sharers.iter().any(|&it| is_double(it)) {
+                        true => sharers.len() <= 4 && runs(u, from, to) != runs(own, from, to) && !is_reverse(own, u),
+                        false => u != own,
+                    };
+                    let partners: Vec<_> = sharers.iter().copied().filter(joins).collect();
+                    if let [only] = partners[..] { Some(only) } else { None }
                 };
-                let others: Vec<_> = (0..count).filter(has_edge).collect();
-                let expected = if let [only] = others[..] { only as u32 } else { NO_FACE };
+                let expected = partner(t).filter(|&u| partner(u) == Some(t)).map_or(NO_FACE, |u| u as u32);
                 prop_assert_eq!(face.neighbours[k], expected);
                 prop_assert!(expected != NO_FACE || face.edges[k] == Seam);
             }

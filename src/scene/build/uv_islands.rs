@@ -4,7 +4,7 @@
 //! the same after a shift by whole periods, so each island of faces with continuous coordinates is
 //! moved next to the origin before it is rounded.
 
-use glam::{DVec2, Vec2};
+use glam::DVec2;
 
 use super::{Surface, next};
 use crate::scene::material::Material;
@@ -69,7 +69,6 @@ fn invisible_shift(centre: DVec2, material: &Material) -> DVec2 {
     // A multiple of 16 is also whole after the usual scales: halves, quarters and so on.
     let shift = (centre / SMALL).trunc() * SMALL;
     let mut maps = material.maps();
-    let is_invisible = maps
-        .all(|map| !map.clamp && (shift * Vec2::from(map.scale).as_dvec2()).fract() == DVec2::ZERO);
+    let is_invisible = maps.all(|map| !map.is_clamped() && map.step(shift).fract() == DVec2::ZERO);
     if is_invisible { shift } else { DVec2::ZERO }
 }

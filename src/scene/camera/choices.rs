@@ -1,6 +1,6 @@
 //! A camera as flags and scene files give it: any of its values, or none.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{Camera, Convention, Projection};
 use crate::base::error::{Error, Result};
@@ -15,6 +15,7 @@ pub struct CameraChoices {
     /// See [`Camera::target`].
     pub target: Option<[f64; 3]>,
     /// See [`Camera::up`].
+    #[serde(default, deserialize_with = "direction")]
     pub up: Option<[f64; 3]>,
     /// See [`Camera::world_to_camera`].
     pub world_to_camera: Option<[[f64; 4]; 4]>,
@@ -32,6 +33,32 @@ pub struct CameraChoices {
     pub near: Option<f64>,
     /// See [`Camera::jitter`].
     pub jitter: Option<[f64; 2]>,
+}
+
+/// The direction of `x`, `y`, `z`, `-x`, `-y` or `-z`.
+pub(crate) fn axis_named(name: &str) -> Option<[f64; 3]> {
+    let letter = name.strip_prefix(['-', '+']).unwrap_or(name);
+    let axis = ["x", "y", "z"].iter().position(|it| letter.eq_ignore_ascii_case(it))?;
+    let mut direction = [0.0; 3];
+    direction[axis] = if name.starts_with('-') { -1.0 } else { 1.0 };
+    Some(direction)
+}
+
+fn direction<'de, D: Deserializer<'de>>(
+    from: D,
+) -> std::result::Result<Option<[f64; 3]>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "`up` must be [x, y, z], or an axis such as \"z\" or \"-y\"")]
+    enum Direction {
+        Numbers([f64; 3]),
+        Name(String),
+    }
+    match Direction::deserialize(from)? {
+        Direction::Numbers(numbers) => Ok(Some(numbers)),
+        Direction::Name(name) => axis_named(&name).map(Some).ok_or_else(|| {
+            serde::de::Error::custom("the name of `up` must be x, y, z, -x, -y or -z")
+        }),
+    }
 }
 
 impl Camera {

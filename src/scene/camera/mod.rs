@@ -7,6 +7,8 @@ mod matrix;
 use glam::DVec3;
 
 pub use choices::CameraChoices;
+#[cfg(feature = "cli")]
+pub(crate) use choices::axis_named;
 pub(crate) use lens::Lens;
 pub use lens::Projection;
 pub use matrix::Convention;
@@ -91,7 +93,7 @@ impl Camera {
 
     /// The eye and the target, and the directions right, up and ahead.
     fn aim(&self, scene: &Scene, size: [u32; 2]) -> Result<(DVec3, DVec3, [DVec3; 3])> {
-        let [low, high] = scene.bounds;
+        let [low, high] = scene.framed;
         let target = self.target.map_or(low.midpoint(high), DVec3::from);
         let back = match self.eye {
             Some(eye) => unit(DVec3::from(eye) - target)
@@ -175,13 +177,14 @@ impl Camera {
         size: [u32; 2],
     ) -> f64 {
         use rayon::prelude::*;
-        let [low, high] = scene.bounds;
+        let [low, high] = scene.framed;
         if !self.projection.is_perspective() {
             return low.distance(high) + target.distance(low.midpoint(high));
         }
         let [slope_x, slope_y] = self.framing_slopes(size);
         let clearance = 0.05 * low.distance(high);
-        let needed = scene.mesh.positions.par_iter().with_min_len(8192).map(|&position| {
+        let positions = scene.mesh.positions.par_iter().with_min_len(8192);
+        let needed = positions.filter(|&&at| at.clamp(low, high) == at).map(|&position| {
             let [x, y, z] = axes.map(|axis| axis.dot(position - target));
             z + (x.abs() / slope_x).max(y.abs() / slope_y).max(clearance)
         });

@@ -7,6 +7,7 @@ use super::{Estimate, Lookup, Mean, dot, on_face};
 use crate::base::simd::{log2, splat};
 use crate::scene::material::TextureMap;
 use crate::shade::sampler::{TexelQuad, describe, wrap};
+use crate::shade::{Precision, TexelReader};
 
 /// The most points along one side of the grid, which bounds the cost. A longer footprint is read
 /// from a mipmap level.
@@ -121,5 +122,9 @@ fn read<S: Simd, const FIRST: usize, const N: usize>(
         *at += dot([footprint.across[k], footprint.down[k]], d) * scale;
         *at = at.max(lookup.range[2 * k]).min(lookup.range[2 * k + 1]);
     }
-    TexelQuad::new(map, level, wrap(map, uv), false).blend::<FIRST, N>(map)
+    let reader = TexelReader::<FIRST, N>::new(&map.texture, Precision::Exact);
+    TexelQuad::new(map, level, wrap(map, uv), map.is_nearest).blend(
+        #[inline(always)]
+        |index| reader.pair(index),
+    )
 }

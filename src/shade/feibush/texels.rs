@@ -7,10 +7,11 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8, mask32x8, u32x8};
 
 use super::{Estimate, Lookup, Mean, Pair, dot, on_face, table_weight};
-use crate::base::simd::{Words, log2, splat};
+use crate::base::simd::{log2, splat};
 use crate::filter::TEXEL_TABLE_SIDE;
 use crate::scene::material::TextureMap;
-use crate::shade::sampler::{describe, unpack};
+use crate::shade::sampler::describe;
+use crate::shade::{Precision, TexelReader};
 
 /// The most rows, or texels in a row, that are gathered. It bounds the cost: a larger footprint is
 /// left to [`super::points`].
@@ -73,7 +74,7 @@ pub(super) fn gather<S: Simd, const FIRST: usize, const N: usize>(
     let last_row = (lattice.rows[1] + origin[1]).min(face[3]);
     let edges = lookup.soft_edges(lattice.steps);
     let per_cell = lattice.table_scale(lookup);
-    let words = map.texture.words.as_flattened();
+    let reader = TexelReader::<FIRST, N>::new(&map.texture, Precision::Exact);
 
     let mut mean = Mean::new(simd, lookup.filter);
     for _ in 0..MOST_TEXELS as u32 + 1 {
@@ -88,7 +89,7 @@ pub(super) fn gather<S: Simd, const FIRST: usize, const N: usize>(
         if !in_row.any_true() {
             break;
         }
-        let row_start = start + (index(map, row, size[1]) + 1) * stride + 1;
+        let row_start = start + (index(map.clamp[1], row, size[1]) + 1) * stride + 1;
         let (mut column, last_column) = ((low + origin[0]).ceil(), high + origin[0]);
         // Two texels come with each load.
         for _ in 0..MOST_TEXELS as u32 / 2 + 1 {
@@ -96,7 +97,8 @@ pub(super) fn gather<S: Simd, const FIRST: usize, const N: usize>(
             if !in_span.any_true() {
                 break;
             }
-            let pair = ((row_start + index(map, column, size[0])) << 1).gather4(words);
+            let first = row_start + index(map.clamp[0], column, size[0]);
+            let pair = reader.pair::<f32x8<S>>(first);
             for texel in 0..2 {
                 let u = column - origin[0] + texel as f32;
                 let e = [
@@ -120,10 +122,10 @@ pub(super) fn gather<S: Simd, const FIRST: usize, const N: usize>(
                 }
                 let mut value = [zero; N];
                 for (channel, value) in value.iter_mut().enumerate() {
-                    *value = unpack(pair, texel, FIRST + channel);
-                    if map.clamp && texel == 1 {
+                    *value = pair[texel][channel];
+                    if map.clamp[0] && texel == 1 {
                         let has_next = column.simd_ge(0.0) & column.simd_lt(size[0] - 1.0);
-                        *value = has_next.select(*value, unpack(pair, 0, FIRST + channel));
+                        *value = has_next.select(*value, pair[0][channel]);
                     }
                 }
                 mean.add(in_span.select(weight, zero), value);
@@ -153,8 +155,8 @@ fn inverse<S: Simd>(lookup: &Lookup<S>, size: Pair<S>) -> [Pair<S>; 2] {
 
 /// A whole-numbered coordinate, wrapped or clamped into the texture.
 #[inline(always)]
-fn index<S: Simd>(map: &TextureMap, at: f32x8<S>, size: f32x8<S>) -> u32x8<S> {
-    let at = if map.clamp { at } else { at - ((at + 0.5) / size).floor() * size };
+fn index<S: Simd>(clamp: bool, at: f32x8<S>, size: f32x8<S>) -> u32x8<S> {
+    let at = if clamp { at } else { at - ((at + 0.5) / size).floor() * size };
     at.max(0.0).min(size - 1.0).to_int::<i32x8<S>>().bitcast()
 }
 

@@ -5,7 +5,7 @@ use fearless_simd::{f32x4, f32x8};
 
 use super::{LIGHT, Layout, Row, WEIGHTS};
 use crate::base::simd::{Floats, LANES, MOST_LANES, Width, Words, each};
-use crate::scene::material::{Material, TextureMap};
+use crate::scene::material::MapKind;
 use crate::shade::FilterFootprint;
 use crate::shade::feibush::Lookup;
 use crate::shade::light::Triple;
@@ -13,31 +13,6 @@ use crate::shade::sampler::Footprint;
 
 /// Three rows of a surface. Each of their numbers is a vector, with one surface's in each lane.
 type RowGroup<V> = [[V; 4]; 3];
-
-/// What a material's texture map multiplies.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum MapKind {
-    Color,
-    Opacity,
-}
-
-impl MapKind {
-    pub const ALL: [Self; 2] = [Self::Color, Self::Opacity];
-
-    /// The kind that multiplies a channel of RGBA.
-    #[inline(always)]
-    pub fn from_channel(channel: usize) -> Self {
-        if channel < 3 { Self::Color } else { Self::Opacity }
-    }
-
-    #[inline(always)]
-    pub fn of(self, material: &Material) -> Option<&TextureMap> {
-        match self {
-            Self::Color => material.color_map.as_ref(),
-            Self::Opacity => material.opacity_map.as_ref(),
-        }
-    }
-}
 
 /// Where points are within their faces: their perspective-correct barycentric coordinates.
 pub(in crate::shade) struct Barycentrics<V> {
@@ -93,6 +68,13 @@ pub(in crate::shade) trait Rows<V: Floats> {
     #[inline(always)]
     fn corner_highlight(&self, place: &Barycentrics<V>) -> Triple<V> {
         interpolate(self.part(self.layout().highlights), place)
+    }
+
+    /// The tangent, its sign and the normal map's strength.
+    #[inline(always)]
+    fn tangent_frame(&self, place: &Barycentrics<V>) -> (Triple<V>, V, V) {
+        let corners = self.part(self.layout().tangents);
+        (interpolate(corners, place), corners[0][3], corners[1][3])
     }
 
     /// The borders of the chart around each face, as [`Layout`] describes them.

@@ -10,7 +10,6 @@ use crate::raster::Uniforms;
 use crate::scene::charts::{Margin, Margins};
 use crate::scene::material::TextureMap;
 use crate::scene::mesh::Attributes;
-use crate::settings::TextureFilter;
 
 /// Under `nearest` a face's range ends this many texels early. A point beyond the face is moved
 /// to the end of its range, and if that is a tile's border it must not read the next tile. This is
@@ -25,7 +24,7 @@ pub(super) fn nearby_uv(
     corners: [&Attributes; 3],
 ) -> [DVec2; 3] {
     let uv = each(|k| map.at(corners[k].uv));
-    if map.clamp {
+    if map.clamp == [true; 2] {
         return uv;
     }
     // Far along a repeating texture, an f32 has no digits left for the place within a repeat.
@@ -33,7 +32,7 @@ pub(super) fn nearby_uv(
     let middle = DVec3::new(SIDE as f64 / 2.0, SIDE as f64 / 2.0, 1.0);
     let [a, b, c] = each(|k| greater(weights[k].dot(middle), 1e-30));
     let repeats = ((uv[0] * a + uv[1] * b + uv[2] * c) / (a + b + c)).trunc();
-    each(|k| uv[k] - repeats)
+    each(|k| uv[k] - DVec2::select(map.clamp.into(), DVec2::ZERO, repeats))
 }
 
 #[inline(always)]
@@ -49,7 +48,7 @@ pub(super) fn map_rows(
     let (mut low, mut high) = (DVec2::new(least(0), least(1)), DVec2::new(most(0), most(1)));
     let size = map.texture.size();
     // The true image has no inset, and a reference shades no point outside a face.
-    if uniforms.texture_filter == TextureFilter::Nearest && !uniforms.is_reference {
+    if uniforms.is_nearest(map) && !uniforms.is_reference {
         let inset = (NEAREST_INSET / size).min((high - low) / 2.0);
         (low, high) = (low + inset, high - inset);
     }

@@ -22,7 +22,6 @@ mod setup;
 use fearless_simd::prelude::*;
 use fearless_simd::u8x64;
 
-pub(crate) use evaluate::MapKind;
 pub(super) use evaluate::{Materials, Rows};
 use evaluate::{RowsOfLanes, RowsOfRuns};
 pub(crate) use normal::normal_at;
@@ -31,6 +30,7 @@ pub(crate) use setup::texture_planes;
 use super::points::Points;
 use crate::base::simd::{Floats, LANES, Width, Words, dispatch, prefetch, set_bits};
 use crate::raster::Tile;
+use crate::scene::material::MapKind;
 
 /// Four numbers, which one lane fetches with one load.
 type Row = [f32; 4];
@@ -43,14 +43,14 @@ pub(super) struct Layout {
     colors: usize,
     /// For each corner, the highlight, unless it is found per pixel.
     highlights: usize,
+    /// For each corner, the tangent. The spare places hold its sign and the normal map's strength.
+    tangents: usize,
     /// Rows 0 and 1 are the planes of u and v times the sum of the weights, with the texture's
     /// width and height in their fourth places. Row 2 is the face's range of u and of v.
-    color_map: usize,
-    opacity_map: usize,
+    maps: [usize; MapKind::ALL.len()],
     /// Two parts: six lines in the map that keep the face from other charts. Each is a plane over
     /// texels that gives the distance from it. The spare places again hold the width and height.
-    color_chart: usize,
-    opacity_chart: usize,
+    charts: [usize; MapKind::ALL.len()],
     /// The number of rows in a surface.
     end: usize,
 }
@@ -58,18 +58,12 @@ pub(super) struct Layout {
 impl Layout {
     #[inline(always)]
     fn map(&self, kind: MapKind) -> usize {
-        match kind {
-            MapKind::Color => self.color_map,
-            MapKind::Opacity => self.opacity_map,
-        }
+        self.maps[kind as usize]
     }
 
     #[inline(always)]
     fn chart(&self, kind: MapKind) -> usize {
-        match kind {
-            MapKind::Color => self.color_chart,
-            MapKind::Opacity => self.opacity_chart,
-        }
+        self.charts[kind as usize]
     }
 }
 
@@ -114,10 +108,9 @@ impl Surfaces {
                 1,
                 uniforms.has_highlights && uniforms.shading != crate::settings::Shading::Phong,
             ),
-            color_map: parts(1, uniforms.has_color_maps),
-            opacity_map: parts(1, !uniforms.all_opaque),
-            color_chart: parts(2, uniforms.has_charts && uniforms.has_color_maps),
-            opacity_chart: parts(2, uniforms.has_charts && !uniforms.all_opaque),
+            tangents: parts(1, uniforms.reads(MapKind::Normal)),
+            maps: MapKind::ALL.map(|kind| parts(1, uniforms.reads(kind))),
+            charts: MapKind::ALL.map(|kind| parts(2, uniforms.has_charts && uniforms.reads(kind))),
             end,
         };
         // Lanes that hold no triangle shade a blank surface, with no material and no opacity.

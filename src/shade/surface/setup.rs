@@ -28,7 +28,7 @@ pub(super) fn write<S: Simd>(
     let face = &mesh.faces[index];
     let material = &job.scene.materials[face.material as usize];
     let corners = each(|k| &mesh.attributes[mesh.corners[index][k] as usize]);
-    let positions = || each(|k| mesh.positions[mesh.triangles[index][k] as usize]);
+    let positions = || job.corners(index);
     let is_front = job.geometry.faces_front[index];
     let mut put = inlined(
         #[inline(always)]
@@ -59,8 +59,17 @@ pub(super) fn write<S: Simd>(
     if uniforms.has_vertex_colors {
         put(layout.colors, from_first(each(|k| corners[k].color.into())), [0.0; 3]);
     }
-    for kind in MapKind::ALL {
-        let Some(map) = kind.of(material) else { continue };
+    if uniforms.reads(MapKind::Normal) && material.map(MapKind::Normal).is_some() {
+        let own = mesh.tangents[index];
+        let tangents = each(|k| Vec3::from_slice(&own[k]) * side);
+        put(
+            layout.tangents,
+            from_first(tangents),
+            [own[0][3] * side, material.normal_strength, 0.0],
+        );
+    }
+    for &kind in &uniforms.map_kinds {
+        let Some(map) = material.map(kind) else { continue };
         let uv = maps::nearby_uv(map, weights, corners);
         rows[layout.map(kind)..][..3].copy_from_slice(&maps::map_rows(uniforms, map, weights, uv));
         if let Some(margins) = margins {
@@ -73,12 +82,12 @@ pub(super) fn write<S: Simd>(
 /// distance of the corner that it faces.
 #[inline(always)]
 fn weight_planes(tile: &Tile, triangle: &Triangle) -> [DVec3; 3] {
-    let (mesh, index) = (&tile.job.scene.mesh, triangle.face as usize);
+    let index = triangle.face as usize;
     let is_front = tile.job.geometry.faces_front[index];
     let planes = if triangle.edges == WHOLE_FACE {
         screen_planes(tile, triangle)
     } else {
-        homogeneous_planes(tile, each(|k| mesh.positions[mesh.triangles[index][k] as usize]))
+        homogeneous_planes(tile, tile.job.corners(index))
     };
     // Only the weights' ratios matter, so they are made positive inside and scaled to fit an `f32`.
     let size = (planes[0].abs() + planes[1].abs() + planes[2].abs()).element_sum();

@@ -17,8 +17,8 @@ pub(super) struct CameraFlags {
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = values::point)]
     target: Option<[f64; 3]>,
 
-    /// Which way is up [default: 0,1,0]
-    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = values::point)]
+    /// Which way is up: x, y, z, -x, -y, -z, or X,Y,Z [default: y]
+    #[arg(long, value_name = "AXIS", allow_hyphen_values = true, value_parser = values::direction)]
     up: Option<[f64; 3]>,
 
     /// A matrix in place of those three: 16 numbers, row by row

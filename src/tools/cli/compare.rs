@@ -6,6 +6,7 @@ use anyhow::{Context, anyhow};
 use clap::Args;
 use serde_json::{Value, json};
 
+use super::inputs::Inputs;
 use super::{Failure, terminal};
 use crate::base::error::Error;
 use crate::image::Frame;
@@ -80,7 +81,7 @@ impl Compare {
                 let fault = format!("the map {} must be a .png or an .exr", map.display());
                 return Err(Failure::Usage(Error::Settings(fault)));
             }
-            refuse_to_replace(map, [&self.reference, &self.test])?;
+            Inputs::new([&self.reference, &self.test]).protect_from(map)?;
             atomic::check(map)?;
         }
         let found = compare(&open(&self.reference)?, &open(&self.test)?).with_context(|| {
@@ -128,15 +129,6 @@ impl Limits {
 /// Reads an image and shows its warnings.
 pub(super) fn open(path: &Path) -> crate::base::error::Result<Frame> {
     Frame::open(path).inspect(|frame| terminal::warn(frame.warnings()))
-}
-
-fn refuse_to_replace(map: &Path, images: [&Path; 2]) -> Result<(), Failure> {
-    let Ok(old) = map.canonicalize() else { return Ok(()) };
-    if images.iter().any(|image| image.canonicalize().is_ok_and(|image| image == old)) {
-        let fault = format!("the map would replace {}, which is being compared", map.display());
-        return Err(Failure::Usage(Error::Settings(fault)));
-    }
-    Ok(())
 }
 
 /// JSON has no infinity, so the PSNR of equal images is `null`.

@@ -18,7 +18,7 @@ pub(super) struct Filter {
     /// A PNG or EXR image
     image: PathBuf,
 
-    /// The file to write: .png or .exr
+    /// The file to write: .png, .jpg or .exr
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
 
@@ -35,8 +35,8 @@ impl Filter {
         let Self { image, output, method, settings } = self;
         let settings = Settings { method, ..Settings::default() }.overridden(&settings.0);
         settings.validate().map_err(Failure::Usage)?;
-        if !matches!(Format::of(&output), Ok(Format::Png | Format::Exr)) {
-            let cause = std::io::Error::other("the name must end in .png or .exr");
+        if !matches!(Format::of(&output), Ok(Format::Png | Format::Jpeg | Format::Exr)) {
+            let cause = std::io::Error::other("the name must end in .png, .jpg or .exr");
             return Err(Failure::Usage(Error::Write { path: output, cause }));
         }
         atomic::check(&output)?;

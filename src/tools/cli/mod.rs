@@ -8,6 +8,7 @@ mod compare;
 mod explain;
 mod failure;
 mod filter;
+mod inputs;
 mod progress;
 mod render;
 mod report;

@@ -8,6 +8,7 @@ use anyhow::Context;
 use clap::{Args, value_parser};
 use serde_json::{Value, json};
 
+use super::inputs::Inputs;
 use super::scene_flags::{Job, SceneFlags};
 use super::{Failure, compare, progress, terminal};
 use crate::base::error::Error;
@@ -23,7 +24,7 @@ const DEFAULT_SIZE: [u32; 2] = [960, 540];
 /// Score every method against `exact`, as a table and an HTML page
 #[derive(Args)]
 #[command(after_help = "Each flag goes to every method that takes it. \
-    With no --size, an .obj is drawn at 960x540, or as large as the first --with image.")]
+    With no --size, a model is drawn at 960x540, or as large as the first --with image.")]
 pub(super) struct Report {
     /// The page to write, as one .html file. The table is printed with or without it
     #[arg(short, long, value_name = "FILE")]
@@ -77,6 +78,8 @@ impl Report {
             self.flags.prefer_size(images.first().map_or(DEFAULT_SIZE, Frame::size));
         }
         let Job { scene, camera, settings, mut renderer } = self.flags.load_for_every_method()?;
+        let inputs = Inputs::new(scene.files.iter().chain(self.with.iter().map(|(_, path)| path)));
+        self.output.iter().try_for_each(|page| inputs.protect_from(page))?;
 
         let mut names = report::method_names(&settings);
         let mut guests = Vec::new();

@@ -13,6 +13,7 @@ use super::{Failure, progress, terminal};
 use crate::render::Renderer;
 use crate::scene::Scene;
 use crate::scene::camera::Camera;
+use crate::scene::object::LoadOptions;
 use crate::settings::{Method, Settings, TextureFilter};
 
 /// A loaded scene, with the camera and settings that its file and the flags ask for together.
@@ -25,13 +26,21 @@ pub(super) struct Job {
 
 #[derive(Args)]
 pub(super) struct SceneFlags {
-    /// An .obj model, or a .toml scene. Flags override what the file says
+    /// A model (OBJ, glTF, GLB, PLY or STL, also in a .zip or .gz), or a .toml scene. Flags override what the file says
     pub scene: PathBuf,
 
     /// How many threads to use. The image is the same for any count [default: all cores]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     #[arg(value_parser = value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+
+    /// Take colour maps as opaque, if their alpha holds something else, such as gloss
+    #[arg(long)]
+    ignore_texture_alpha: bool,
+
+    /// Leave out the colours of vertices, if a texture has the same colours
+    #[arg(long)]
+    ignore_vertex_colors: bool,
 
     #[command(flatten)]
     settings: SettingsFlags<true>,
@@ -62,12 +71,22 @@ impl SceneFlags {
     /// Loads the scene once more, with no word to the terminal.
     #[cfg(feature = "viewer")]
     pub fn reload(&self) -> crate::base::error::Result<(Scene, Camera, Settings)> {
-        let scene = Scene::open(&self.scene)?;
+        let scene = Scene::open_with(&self.scene, self.options())?;
         let settings = scene.settings().overridden(&self.settings.0);
         settings.validate()?;
         let camera = self.camera.over(scene.camera())?;
         camera.pose(&scene, settings.size)?;
         Ok((scene, camera, settings))
+    }
+
+    #[cfg(feature = "viewer")]
+    pub fn has_background(&self) -> bool {
+        self.settings.0.background.is_some()
+    }
+
+    fn options(&self) -> LoadOptions {
+        let Self { ignore_texture_alpha, ignore_vertex_colors, .. } = *self;
+        LoadOptions { ignore_texture_alpha, ignore_vertex_colors }
     }
 
     pub fn is_scene_file(&self) -> bool {
@@ -127,7 +146,7 @@ impl SceneFlags {
         progress::show_during(
             "loading",
             || f64::from_bits(fraction_bits.load(Relaxed)),
-            || Scene::open_with_progress(&self.scene, &note),
+            || Scene::open_with_progress(&self.scene, self.options(), &note),
         )
     }
 }

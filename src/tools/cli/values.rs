@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use crate::scene::camera::axis_named;
 use crate::settings::{Background, Method};
 
 /// One of a choice enum's `ALL`, so that a new variant appears in the help by itself.
@@ -28,6 +29,11 @@ pub(super) fn number(text: &str) -> Result<f64, &'static str> {
 
 pub(super) fn point(text: &str) -> Result<[f64; 3], &'static str> {
     numbers(text, &[',']).ok_or("expected three numbers with commas between, such as 1,2.5,-3")
+}
+
+pub(super) fn direction(text: &str) -> Result<[f64; 3], &'static str> {
+    let direction = numbers(text, &[',']).or_else(|| axis_named(text));
+    direction.ok_or("expected an axis such as z or -y, or three numbers with commas between")
 }
 
 pub(super) fn offset(text: &str) -> Result<[f64; 2], &'static str> {
@@ -60,11 +66,8 @@ pub(super) fn size(text: &str) -> Result<[u32; 2], &'static str> {
 }
 
 pub(super) fn background(text: &str) -> Result<Background, &'static str> {
-    if text == "transparent" {
-        return Ok(Background::Transparent);
-    }
-    let color = numbers(text, &[',']).map(Background::Color);
-    color.ok_or("expected `transparent`, or a linear colour such as 0.1,0.2,0.4")
+    let color = numbers(text, &[',']).map(Background::Color).or_else(|| Background::named(text));
+    color.ok_or("expected `transparent`, a name such as white, #336699, or a linear colour such as 0.1,0.2,0.4")
 }
 
 fn numbers<T: FromStr, const N: usize>(text: &str, separators: &[char]) -> Option<[T; N]> {

@@ -31,6 +31,7 @@ fn optional(scene: Arg) -> Arg {
 impl View {
     pub fn run(self) -> Result<(), Failure> {
         let Self { mut flags } = self;
+        viewer::leave_input_method();
         flags.prefer_size(DEFAULT_SIZE);
         if flags.scene.as_os_str() == NO_SCENE {
             let folder = tempfile::tempdir().context("cannot unpack the showpiece")?;
@@ -42,7 +43,7 @@ impl View {
         let (source, first) = (Source::File(flags.scene.clone()), load(&flags)?);
         let reload = move || {
             let (scene, camera, settings) = flags.reload()?;
-            Ok(Loaded::new(scene, camera, settings))
+            Ok(Loaded::for_first_look(scene, camera, settings, flags.has_background()))
         };
         Ok(viewer::run(source, first, Some(Box::new(reload)))?)
     }
@@ -50,5 +51,5 @@ impl View {
 
 fn load(flags: &SceneFlags) -> Result<Loaded, Failure> {
     let Job { scene, camera, settings, .. } = flags.load()?;
-    Ok(Loaded::new(scene, camera, settings))
+    Ok(Loaded::for_first_look(scene, camera, settings, flags.has_background()))
 }

@@ -33,11 +33,15 @@ pub(crate) use input::controls;
 use input::{Command, Event, State};
 use screen::Screen;
 use window::Window;
+pub(crate) use window::leave_input_method;
 
 /// How often input is read while the user is at work: twice for each frame of a 60 Hz screen.
 const BUSY_POLL: Duration = Duration::from_millis(8);
 /// An idle viewer reads it less often, to save processor time.
 const IDLE_POLL: Duration = Duration::from_millis(30);
+
+/// Dark enough for a grey model to stand out, and light enough for a black one.
+const BACKGROUND: Background = Background::Color([0.07, 0.075, 0.085]);
 
 /// Everything that decides the picture of a scene.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,10 +57,24 @@ pub(crate) struct Loaded {
 }
 
 impl Loaded {
-    pub fn new(scene: Scene, camera: Camera, mut settings: Settings) -> Self {
+    /// Frames the scene without its strays, and gives it a background unless it has one.
+    pub fn for_first_look(
+        mut scene: Scene,
+        camera: Camera,
+        mut settings: Settings,
+        is_background_given: bool,
+    ) -> Self {
+        scene.framed = scene.bounds_without_strays().unwrap_or(scene.bounds);
+        if !(is_background_given || scene.has_background) {
+            settings.background = BACKGROUND;
+        }
+        Self::new(scene, camera, settings)
+    }
+
+    fn new(scene: Scene, camera: Camera, mut settings: Settings) -> Self {
         if settings.background == Background::Transparent {
             // A window ignores alpha, and straight colour without it has jagged edges.
-            settings.background = Settings::default().background;
+            settings.background = BACKGROUND;
         }
         Self { scene: Arc::new(scene), view: View { camera, settings } }
     }

@@ -136,3 +136,20 @@ fn cannot_open(error: minifb::Error) -> anyhow::Error {
     };
     anyhow!("cannot open a window: {cause}. `midline render SCENE -o out.png` draws without one")
 }
+
+/// minifb crashes if XMODIFIERS names an input method that is not running. The viewer takes no
+/// text, so it starts again with none. Setting the variable in place would need `unsafe`.
+pub(crate) fn leave_input_method() {
+    #[cfg(all(unix, not(target_os = "macos")))]
+    {
+        use std::os::unix::process::CommandExt;
+        const NONE: &str = "@im=none";
+        if std::env::var_os("XMODIFIERS").is_some_and(|it| !it.is_empty() && it != NONE)
+            && let Ok(program) = std::env::current_exe()
+        {
+            let mut again = std::process::Command::new(program);
+            // It returns only if it fails, and then the input method may still be there.
+            let _ = again.args(std::env::args_os().skip(1)).env("XMODIFIERS", NONE).exec();
+        }
+    }
+}

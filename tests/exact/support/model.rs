@@ -32,6 +32,10 @@ pub struct Object {
     /// is zero and the truth does not, so the truth needs holes to be in an `opacity_map`.
     pub color_map: Option<Map>,
     pub opacity_map: Option<Map>,
+    pub emission: Option<(Vector, Option<Map>)>,
+    pub specular_map: Option<Map>,
+    /// With its strength. The truth takes it that no two triangles share a vertex.
+    pub normal_map: Option<(Map, f64)>,
 }
 
 #[derive(Clone, Copy)]
@@ -73,6 +77,9 @@ impl Object {
             opacity: 1.0,
             color_map: None,
             opacity_map: None,
+            emission: None,
+            specular_map: None,
+            normal_map: None,
         }
     }
 
@@ -85,17 +92,32 @@ impl Object {
         self
     }
 
+    /// Each with the start of its statement.
+    pub fn maps(&self) -> impl Iterator<Item = (String, &Map)> {
+        let emission = self.emission.as_ref().and_then(|(_, map)| map.as_ref());
+        let plain = [
+            ("map_Kd", self.color_map.as_ref()),
+            ("map_d", self.opacity_map.as_ref()),
+            ("map_Ke", emission),
+            ("map_Ks", self.specular_map.as_ref()),
+        ];
+        let normal =
+            self.normal_map.iter().map(|(map, strength)| (format!("norm -bm {strength}"), map));
+        plain.into_iter().filter_map(|(keyword, map)| Some((keyword.into(), map?))).chain(normal)
+    }
+
     fn write_material(&self, name: &str, folder: &Path, text: &mut String) -> std::fmt::Result {
         writeln!(text, "newmtl {name}\nKd {}\nd {}", words(&self.diffuse), self.opacity)?;
         if let Some((color, exponent)) = self.highlight {
             writeln!(text, "illum 2\nKs {}\nNs {exponent}", words(&color))?;
         }
-        for (keyword, map) in [("map_Kd", &self.color_map), ("map_d", &self.opacity_map)] {
-            if let Some(map) = map {
-                let file = format!("{name}-{keyword}.png");
-                map.write(&folder.join(&file));
-                writeln!(text, "{keyword} {}{file}", if map.clamp { "-clamp on " } else { "" })?;
-            }
+        if let Some((color, _)) = &self.emission {
+            writeln!(text, "Ke {}", words(color))?;
+        }
+        for (index, (keyword, map)) in self.maps().enumerate() {
+            let file = format!("{name}-{index}.png");
+            map.write(&folder.join(&file));
+            writeln!(text, "{keyword} {}{file}", if map.clamp { "-clamp on " } else { "" })?;
         }
         Ok(())
     }

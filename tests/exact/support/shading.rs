@@ -19,29 +19,35 @@ fn linear(value: f64) -> f64 {
 static LEVELS: LazyLock<[f64; 256]> =
     LazyLock::new(|| from_fn(|level| (linear(level as f64 / 255.0) * 65535.0).round() / 65535.0));
 
+type Curve = fn(u8) -> f64;
+
 impl Map {
     /// Rows count from the bottom.
     pub fn texel(&self, place: [i64; 2]) -> Rgba {
+        self.decode(place, |value| LEVELS[usize::from(value)])
+    }
+
+    fn decode(&self, place: [i64; 2], level: Curve) -> Rgba {
         let [x, y] = [0, 1].map(|k| {
             let side = self.size[k] as i64;
             (if self.clamp { place[k].clamp(0, side - 1) } else { place[k].rem_euclid(side) })
                 as usize
         });
         let [r, g, b, a] = self.texels[(self.size[1] - 1 - y) * self.size[0] + x];
-        let level = |value: u8| LEVELS[usize::from(value)];
         [level(r), level(g), level(b), f64::from(a) / 255.0]
     }
 
-    fn read(&self, uv: [f64; 2], is_nearest: bool) -> Rgba {
+    fn read(&self, uv: [f64; 2], is_nearest: bool, curve: Option<Curve>) -> Rgba {
+        let texel =
+            |place| curve.map_or_else(|| self.texel(place), |curve| self.decode(place, curve));
         let [x, y] = [uv[0] * self.size[0] as f64, uv[1] * self.size[1] as f64];
         if is_nearest {
-            return self.texel([x.floor() as i64, y.floor() as i64]);
+            return texel([x.floor() as i64, y.floor() as i64]);
         }
         let [left, bottom] = [(x - 0.5).floor(), (y - 0.5).floor()];
         let mix = |a, b, share: f64| add(scale(a, 1.0 - share), scale(b, share));
-        let row = |y: i64| {
-            mix(self.texel([left as i64, y]), self.texel([left as i64 + 1, y]), x - 0.5 - left)
-        };
+        let row =
+            |y: i64| mix(texel([left as i64, y]), texel([left as i64 + 1, y]), x - 0.5 - left);
         mix(row(bottom as i64), row(bottom as i64 + 1), y - 0.5 - bottom)
     }
 }
@@ -63,6 +69,8 @@ pub struct Face<'a> {
     positions: [Vector; 3],
     normals: [Vector; 3],
     uvs: [[f64; 2]; 3],
+    /// 1 if its front shows, and otherwise −1.
+    side: f64,
     colors: [Vector; 3],
     /// The diffuse light and the highlight at the corners, where those are interpolated.
     corner_light: [[Vector; 3]; 2],
@@ -100,6 +108,7 @@ pub fn faces<'a>(model: &'a Model, view: &'a View, settings: &Settings) -> Vec<F
             is_nearest: settings.texture_filter == Some(TextureFilter::Nearest),
             positions,
             normals: corners.map(|corner| scale(corner.normal.unwrap_or(normal), facing.signum())),
+            side: facing.signum(),
             uvs: corners.map(|corner| corner.uv),
             colors: corners.map(|corner| corner.color.map_or([1.0; 3], |color| color.map(linear))),
             corner_light: [[[1.0; 3]; 3], [[0.0; 3]; 3]],
@@ -138,27 +147,57 @@ impl Face<'_> {
         scale(weights, 1.0 / (weights[0] + weights[1] + weights[2]))
     }
 
+    fn normal(&self, weights: Vector) -> Vector {
+        let normal = unit(blend(self.normals, weights));
+        let Some((map, strength)) = &self.material.normal_map else { return normal };
+        let [x, y, z, _] = map.read(
+            blend(self.uvs, weights),
+            self.is_nearest,
+            Some(|it| f64::from(it) / 127.5 - 1.0),
+        );
+        let [to_b, to_c] = [1, 2].map(|k| subtract(self.positions[k], self.positions[0]));
+        let [[bu, bv], [cu, cv]] = [1, 2].map(|k| subtract(self.uvs[k], self.uvs[0]));
+        let handedness = (bu * cv - cu * bv).signum();
+        let along_u = scale(subtract(scale(to_b, cv), scale(to_c, bv)), handedness);
+        let square_to =
+            |normal: Vector, it: Vector| unit(subtract(it, scale(normal, dot(normal, it))));
+        let tangent =
+            square_to(normal, blend(self.normals.map(|it| square_to(it, along_u)), weights));
+        // The back of a face has the opposite of the front's normal.
+        let (tangent, bitangent) =
+            (scale(tangent, self.side), scale(cross(normal, tangent), handedness));
+        unit(add(scale(add(scale(tangent, x), scale(bitangent, y)), *strength), scale(normal, z)))
+    }
+
     /// With premultiplied alpha.
     pub fn color(&self, point: Point) -> Rgba {
         let weights = self.barycentrics(point);
-        let read = |map: &Map| map.read(blend(self.uvs, weights), self.is_nearest);
+        let read = |map: &Map| map.read(blend(self.uvs, weights), self.is_nearest, None);
         let [r, g, b, a] = self.material.color_map.as_ref().map_or([1.0; 4], read);
         let alpha = self.material.opacity
             * self.material.opacity_map.as_ref().map_or(a, |map| read(map)[3]);
         let albedo =
             multiply(multiply(self.material.diffuse, [r, g, b]), blend(self.colors, weights));
         let [diffuse, highlight] = if self.shading == Shading::Phong {
-            self.light(blend(self.positions, weights), unit(blend(self.normals, weights)))
+            self.light(blend(self.positions, weights), self.normal(weights))
         } else {
             from_fn(|part| blend(self.corner_light[part], weights))
         };
-        let [r, g, b] = add(multiply(albedo, diffuse), highlight);
+        let tint =
+            |map: &Option<Map>| map.as_ref().map(read).map_or([1.0; 3], |[r, g, b, _]| [r, g, b]);
+        let highlight = multiply(highlight, tint(&self.material.specular_map));
+        let emission = self
+            .material
+            .emission
+            .as_ref()
+            .map_or([0.0; 3], |(color, map)| multiply(*color, tint(map)));
+        let [r, g, b] = add(add(multiply(albedo, diffuse), highlight), emission);
         scale([r, g, b, 1.0], alpha)
     }
 
     /// A line through a polygon across which the colour has a step or a kink, if there is any.
     pub fn crease(&self, polygon: &Polygon) -> Option<Plane> {
-        let maps = self.material.color_map.iter().chain(&self.material.opacity_map);
+        let maps = self.material.maps().map(|(_, map)| map);
         let grid =
             maps.flat_map(|map| (0..2).filter_map(|axis| self.grid_line(polygon, map, axis)));
         let lights = self.model.lights.iter().filter(|_| self.shading == Shading::Phong);

@@ -56,11 +56,12 @@ fn coplanar() -> Drawing {
 }
 
 /// More copies than a cell is meant to hold, starting at any corner and in either winding.
+/// All wind the same way, or they would be the two sides of one face.
 fn duplicate() -> Drawing {
     let (mut drawing, mut random) = (blank(), Random::new(4));
     let mut corners = [around(14.0, 0.3, 1.0), around(12.0, 2.0, -4.0), around(13.0, 4.4, 7.0)];
-    for _ in 0..50 {
-        random.shuffle(&mut corners);
+    for copy in 0..50 {
+        corners.rotate_left(copy % 3);
         drawing.add(&corners, random.color());
     }
     drawing

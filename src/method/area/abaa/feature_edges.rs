@@ -46,7 +46,8 @@ impl FeatureEdges {
         let (faces, fronts) = (&job.scene.mesh.faces[..], &job.geometry.faces_front[..]);
         let shows =
             if job.settings.shading == Shading::Flat { EdgeKind::Bend } else { EdgeKind::Seam };
-        let are_backs_culled = job.settings.cull != Cull::None;
+        let are_backs_culled =
+            job.settings.cull != Cull::None || !job.scene.mesh.one_sided.is_empty();
         self.edges.clear();
         self.patches.resize(self.patches.len().max(tile.triangles.len() + 1), NO_PATCH);
         for (turn, &index) in drawn.iter().enumerate() {

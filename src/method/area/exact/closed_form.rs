@@ -17,10 +17,10 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8, mask32x8, u32x8};
 
-use crate::base::simd::{Lanes, Words, inlined, splat};
+use crate::base::simd::{Lanes, inlined, splat};
 use crate::scene::material::TextureMap;
 use crate::scene::texture::Level;
-use crate::shade::unpack;
+use crate::shade::{Precision, TexelReader};
 
 /// A quad in one level of a map.
 #[derive(Clone, Copy)]
@@ -136,8 +136,8 @@ pub(super) fn integrate<S: Simd, const FIRST: usize, const N: usize>(
         let last_texel = last_column - first_column + beyond;
         widest = widest.max(last_texel);
 
-        let [first, mut spare] = texels.read(rows, first_column, last_texel.simd_ge(1.0));
-        let mut before = channels::<S, FIRST, N>(first);
+        let [mut before, mut spare] =
+            texels.read::<FIRST, N>(rows, first_column, last_texel.simd_ge(1.0));
         let (mut slopes, mut row_sum) = ([[zero; 2]; N], [zero; N]);
         for (c, [lower, upper]) in before.into_iter().enumerate() {
             row_sum[c] = lower * row_area + (upper - lower) * row_moment;
@@ -154,9 +154,8 @@ pub(super) fn integrate<S: Simd, const FIRST: usize, const N: usize>(
             if k % 2 == 1 {
                 let (offset, has_more) =
                     (last_texel.min(k as f32 + 1.0), last_texel.simd_ge(k as f32 + 2.0));
-                [next, spare] = texels.read(rows, first_column + offset, has_more);
+                [next, spare] = texels.read::<FIRST, N>(rows, first_column + offset, has_more);
             }
-            let next = channels::<S, FIRST, N>(next);
             for (c, [lower, upper]) in next.into_iter().enumerate() {
                 let slope = [lower - before[c][0], upper - before[c][1]];
                 let change = [slope[0] - slopes[c][0], slope[1] - slopes[c][1]];
@@ -274,7 +273,7 @@ impl<'a, S: Simd> Texels<'a, S> {
     #[inline(always)]
     fn wrapped(&self, axis: usize, offset: f32x8<S>) -> u32x8<S> {
         let (at, size) = (self.first[axis] + offset, self.size[axis]);
-        let within = if self.map.clamp {
+        let within = if self.map.clamp[axis] {
             at.max(0.0).min(size - 1.0)
         } else {
             at - ((at + 0.5) * self.per_size[axis]).floor() * size
@@ -290,38 +289,31 @@ impl<'a, S: Simd> Texels<'a, S> {
 
     /// A column of two rows, and the next in the lanes that want it. The others get the first again.
     #[inline(always)]
-    fn read(
+    fn read<const FIRST: usize, const N: usize>(
         &self,
         rows: [u32x8<S>; 2],
         offset: f32x8<S>,
         mut wants_next: mask32x8<S>,
-    ) -> [TexelPair<S>; 2] {
-        let (column, words) = (self.wrapped(0, offset), self.map.texture.words.as_flattened());
-        if self.map.clamp {
+    ) -> [TexelColumn<S, N>; 2] {
+        let column = self.wrapped(0, offset);
+        if self.map.clamp[0] {
             let at = self.first[0] + offset;
             wants_next &= at.simd_ge(0.0) & at.simd_lt(self.size[0] - 1.0);
         }
-        let [a, b, c, d] = ((rows[0] + column) << 1).gather4(words);
-        let [e, f, g, h] = ((rows[1] + column) << 1).gather4(words);
-        let next = [
-            wants_next.select(c, a),
-            wants_next.select(d, b),
-            wants_next.select(g, e),
-            wants_next.select(h, f),
-        ];
-        [[a, b, e, f], next]
+        let reader = TexelReader::<FIRST, N>::new(&self.map.texture, Precision::Exact);
+        let lower = reader.pair::<f32x8<S>>(rows[0] + column);
+        let upper = reader.pair::<f32x8<S>>(rows[1] + column);
+        let mut columns = [[[offset; 2]; N]; 2];
+        for c in 0..N {
+            columns[0][c] = [lower[0][c], upper[0][c]];
+            columns[1][c] = [
+                wants_next.select(lower[1][c], lower[0][c]),
+                wants_next.select(upper[1][c], upper[0][c]),
+            ];
+        }
+        columns
     }
 }
-
-/// The two words of a texel, then those of the one above it.
-type TexelPair<S> = [u32x8<S>; 4];
 
 /// For each channel, the lower texel and the upper.
-#[inline(always)]
-fn channels<S: Simd, const FIRST: usize, const N: usize>(pair: TexelPair<S>) -> [[f32x8<S>; 2]; N] {
-    let mut channels = [[splat(pair[0].simd, 0.0); 2]; N];
-    for (c, channel) in channels.iter_mut().enumerate() {
-        *channel = [unpack(pair, 0, FIRST + c), unpack(pair, 1, FIRST + c)];
-    }
-    channels
-}
+type TexelColumn<S, const N: usize> = [[f32x8<S>; 2]; N];

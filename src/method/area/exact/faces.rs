@@ -4,10 +4,9 @@ use glam::{DVec2, DVec3};
 
 use super::level::scale;
 use crate::raster::Tile;
-use crate::scene::material::TextureMap;
-use crate::settings::TextureFilter;
+use crate::scene::material::{MapKind, TextureMap};
 use crate::shade::unseen::reflectance;
-use crate::shade::{MapKind, Shader, texture_planes};
+use crate::shade::{Shader, texture_planes};
 
 /// Where the screen lies on a map's *squares*: the cells of the grid within each of which the map
 /// is one polynomial. A bilinear square has four texels' centres for corners, and square (0, 0)
@@ -27,7 +26,7 @@ impl Projection {
         if level == 0 {
             return self;
         }
-        let (shift, [across, up]) = (self.q * first_square(tile), scale(map, level.into()));
+        let (shift, [across, up]) = (self.q * first_square(tile, map), scale(map, level.into()));
         Self { u: (self.u + shift) * across - shift, v: (self.v + shift) * up - shift, q: self.q }
     }
 
@@ -71,10 +70,10 @@ impl Faces {
             let triangle = &tile.triangles[index as usize];
             let material = tile.material(triangle);
             let maps = MapKind::ALL.map(|kind| {
-                let map = kind.of(material)?;
+                let map = material.map(kind).filter(|_| tile.job.uniforms.reads(kind))?;
                 let ([u, v, q], finest) =
                     (texture_planes(tile, triangle, map), map.texture.levels[0]);
-                let shift = q * first_square(tile);
+                let shift = q * first_square(tile, map);
                 let (u, v) =
                     (u * f64::from(finest.width) - shift, v * f64::from(finest.height) - shift);
                 self.projections.push(Projection { u, v, q });
@@ -101,15 +100,11 @@ impl Faces {
     ) -> Option<(&'a TextureMap, &Projection)> {
         let face = &self.all[face as usize];
         let projection = &self.projections[face.maps[kind as usize]? as usize];
-        Some((kind.of(&tile.job.scene.materials[face.material as usize])?, projection))
+        Some((tile.job.scene.materials[face.material as usize].map(kind)?, projection))
     }
 }
 
-pub(super) fn is_nearest(tile: &Tile) -> bool {
-    tile.job.uniforms.texture_filter == TextureFilter::Nearest
-}
-
 /// Where square (0, 0) starts, in texels from the map's corner.
-fn first_square(tile: &Tile) -> f64 {
-    if is_nearest(tile) { 0.0 } else { 0.5 }
+fn first_square(tile: &Tile, map: &TextureMap) -> f64 {
+    if tile.job.uniforms.is_nearest(map) { 0.0 } else { 0.5 }
 }

@@ -4,7 +4,7 @@ use glam::Vec4;
 
 use super::level::Choice;
 use super::mean::Mean;
-use crate::shade::MapKind;
+use crate::scene::material::MapKind;
 
 #[derive(Clone, Copy)]
 pub(super) struct Fragment {

@@ -19,9 +19,10 @@ use super::squares::Squares;
 use crate::base::simd::{LANES, Lanes, dispatch, splat};
 use crate::filter::GAUSS_4;
 use crate::raster::Tile;
-use crate::shade::nodes::{Nodes, Texels};
+use crate::scene::material::MapKind;
+use crate::shade::Shader;
+use crate::shade::nodes::{Nodes, Texels, white_texels};
 use crate::shade::unseen::Sensitivity;
-use crate::shade::{MapKind, Shader};
 
 pub(super) const NODES: usize = 16;
 
@@ -44,7 +45,10 @@ pub(super) type Colors = [[Lanes; 4]; NODES];
 #[derive(Default)]
 pub(super) struct Gauss {
     nodes: Box<Nodes>,
-    texels: Box<Texels>,
+    /// Those of the kinds of map that `kinds` lists are written, and the rest stay white.
+    texels: Option<Box<Texels>>,
+    kinds: Vec<MapKind>,
+    squares: Vec<Squares>,
     /// Where each node is in its pixel.
     pub places: [[Lanes; 2]; NODES],
     /// Each node's share of its patch's area.
@@ -93,28 +97,33 @@ impl Gauss {
         self.means.clear();
 
         let (mut totals, mut through) = ([[zero; 4]; NODES], [splat(simd, 1.0); NODES]);
-        let mut error = zero;
+        let (mut error, kinds) = (zero, &tile.job.uniforms.map_kinds);
+        if self.kinds != *kinds {
+            (self.kinds, self.texels) = (kinds.clone(), None);
+        }
+        let texels = self.texels.get_or_insert_with(white_texels);
         for layer in 0..depth {
             let mut lanes = FaceLanes::NONE;
-            let mut squares = [Squares::WHITE; MapKind::ALL.len()];
+            self.squares.clear();
+            self.squares.resize(kinds.len(), Squares::WHITE);
             for (lane, patch) in patches.iter().enumerate() {
                 let Some(fragment) = fragments[patch.layers()].get(layer) else { continue };
                 lanes.set(lane, &faces.all[fragment.face as usize]);
-                for kind in MapKind::ALL {
-                    squares[kind as usize].set(lane, tile, faces, fragment, kind, patch);
+                for (squares, &kind) in self.squares.iter_mut().zip(kinds) {
+                    squares.set(lane, tile, faces, fragment, kind, patch);
                 }
             }
             for (node, [x, y]) in self.places.into_iter().enumerate() {
                 let at = [x.simd_into(simd), y.simd_into(simd)];
                 let [x, y] = quads.in_tile(at);
                 self.nodes.set(node, lanes.surfaces, [x.into(), y.into()]);
-                for (squares, texels) in squares.iter().zip(&mut *self.texels) {
-                    for (column, value) in texels.iter_mut().zip(squares.read(at)) {
+                for (squares, &kind) in self.squares.iter().zip(kinds) {
+                    for (column, value) in texels[kind as usize].iter_mut().zip(squares.read(at)) {
                         column.set_run(node, value);
                     }
                 }
             }
-            let shaded = shader.shade_nodes(tile, &mut self.nodes, NODES, Some(&self.texels));
+            let shaded = shader.shade_nodes(tile, &mut self.nodes, NODES, Some(texels));
             let mut sums = [zero; 4];
             for node in 0..NODES {
                 let weight = f32x8::simd_from(simd, self.weights[node]);

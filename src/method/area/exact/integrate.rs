@@ -14,7 +14,8 @@ use crate::base::grid::corner_of;
 use crate::base::simd::LANES;
 use crate::method::area::subdivision::Corners;
 use crate::raster::{Pixels, Tile};
-use crate::shade::{MapKind, Shader};
+use crate::scene::material::MapKind;
+use crate::shade::Shader;
 
 /// Quads are surveyed about this many layers at a time, enough to fill vectors with ones of a size.
 const BATCH: usize = 384;
@@ -144,7 +145,10 @@ impl Integrator {
             self.survey.run(tile, shader, &self.faces, &self.stacks, coarsening, &batch);
             let mut next = 0;
             while let Some(fragment) = self.survey.fragments.get(next) {
-                let (quad, finding) = (&batch[fragment.quad as usize], self.survey.composite(next));
+                let (quad, finding) = (
+                    &batch[fragment.quad as usize],
+                    self.survey.composite(tile, &self.faces, next),
+                );
                 next = finding.fragments.end;
                 self.settle(tile, shader, quad, finding);
             }

@@ -13,8 +13,7 @@
 //! tolerance. Any other is read from the finest, unless that is more work than its pixel may have.
 
 use crate::base::plane::{greater, lesser};
-use crate::scene::material::TextureMap;
-use crate::shade::MapKind;
+use crate::scene::material::{MapKind, TextureMap};
 
 /// A quad with no more squares than this is not worth the search for a level.
 const FEW_SQUARES: f32 = 48.0;
@@ -88,14 +87,15 @@ pub(super) fn choose(
 
 fn search(map: &TextureMap, kind: MapKind, extent: Extent, allowed: f32, work: f32) -> Choice {
     let (texture, last) = (&map.texture, map.texture.levels.len() - 1);
-    let full = if kind == MapKind::Color { texture.range } else { 1.0 };
+    let is_alpha = kind == MapKind::Opacity;
+    let full = if is_alpha { 1.0 } else { texture.range };
     let per_area = extent.longest_edge / extent.area;
     let coarser = |Choice { level, error, is_forced }: Choice| {
-        let step = f32::from(texture.steps()[usize::from(level)][kind as usize]);
+        let step = f32::from(texture.steps()[usize::from(level)][usize::from(is_alpha)]);
         // No more than the step itself can cross, and each level is rounded to half a unit.
         let moved = step * lesser((1u32 << level) as f32 * per_area / 4.0, 1.0) + 0.5;
         // Beyond a clamped map its border goes on, and a coarser level has another border.
-        let moved = if map.clamp { step } else { moved };
+        let moved = if map.is_clamped() { step } else { moved };
         Choice { level: level + 1, error: lesser(error + moved * full / 65535.0, full), is_forced }
     };
     let squares = |choice: Choice| extent.at_level(map, choice.level.into()).squares();

@@ -21,9 +21,10 @@ use super::mean::Mean;
 use super::quad::Quad;
 use crate::base::simd::{Column, LANES, dispatch, splat};
 use crate::raster::Tile;
+use crate::scene::material::MapKind;
 use crate::settings::Shading;
 use crate::shade::Shader;
-use crate::shade::nodes::Nodes;
+use crate::shade::nodes::{Nodes, Texels, white_texels};
 use crate::shade::unseen::Sensitivity;
 
 const NODES: usize = 5;
@@ -45,6 +46,8 @@ pub(super) struct Light {
 #[derive(Default)]
 pub(super) struct Lighting {
     nodes: Box<Nodes>,
+    /// Each node gets the mean of its fragment's normal map, in a scene that has any.
+    texels: Option<Box<Texels>>,
     /// The light on each fragment of the last batch, in their order.
     pub found: Vec<Light>,
 }
@@ -97,8 +100,10 @@ impl Lighting {
                 self.nodes.set(index * NODES + node, face_lanes.surfaces, [x.into(), y.into()]);
             }
         }
+        let texels =
+            tile.job.uniforms.reads(MapKind::Normal).then(|| with_normals(&mut self.texels, block));
         let shaded =
-            shader.shade_nodes(tile, &mut self.nodes, block.len().div_ceil(LANES) * NODES, None);
+            shader.shade_nodes(tile, &mut self.nodes, block.len().div_ceil(LANES) * NODES, texels);
         for (index, group) in block.chunks(LANES).enumerate() {
             let ((quad_lanes, face_lanes, weights, centroid), first) =
                 (&vectors[index], index * NODES);
@@ -128,6 +133,24 @@ impl Lighting {
             }
         }
     }
+}
+
+/// Texels that turn the normals and do nothing else. They are black where they would emit.
+fn with_normals<'a>(texels: &'a mut Option<Box<Texels>>, block: &[Fragment]) -> &'a Texels {
+    let texels = texels.get_or_insert_with(|| {
+        let mut texels = white_texels();
+        texels[MapKind::Emission as usize] = Default::default();
+        texels
+    });
+    for (index, fragment) in block.iter().enumerate() {
+        let mean = fragment.maps[MapKind::Normal as usize].value.to_array();
+        for (column, value) in texels[MapKind::Normal as usize].iter_mut().zip(mean) {
+            for node in 0..NODES {
+                column[(index / LANES * NODES + node) * LANES + index % LANES] = value;
+            }
+        }
+    }
+    texels
 }
 
 /// By what share the distance may change within each quad. Perspective bends a linear colour into

@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use glam::{DVec3, Vec4};
 
 use super::closed_form::{Footprint, Footprints, integrate};
-use super::faces::{Faces, Projection, is_nearest};
+use super::faces::{Faces, Projection};
 use super::fragment::Fragment;
 use super::level::{Choice, Extent, choose};
 use super::mean::{Mean, largest};
@@ -14,8 +14,7 @@ use super::quad::Quad;
 use crate::base::plane::{greater, lesser};
 use crate::base::simd::{LANES, Lanes, dispatch, inlined, narrow};
 use crate::raster::Tile;
-use crate::scene::material::TextureMap;
-use crate::shade::MapKind;
+use crate::scene::material::{MapKind, TextureMap};
 
 /// A fragment, placed in one of its maps.
 #[derive(Clone, Copy)]
@@ -51,7 +50,7 @@ impl Maps {
             // Eight quads take as long as the largest of them, so those of a size go together.
             self.order.sort_unstable();
             for keys in self.order.chunk_by(|a, b| a >> 32 == b >> 32) {
-                let Some(map) = kind.of(&tile.job.scene.materials[(keys[0] >> 32) as usize]) else {
+                let Some(map) = tile.job.scene.materials[(keys[0] >> 32) as usize].map(kind) else {
                     continue;
                 };
                 for keys in keys.chunks(LANES) {
@@ -59,15 +58,17 @@ impl Maps {
                     for (placed, &key) in group.iter_mut().zip(keys) {
                         *placed = &self.placed[usize::from(key as u16)];
                     }
-                    let batch =
-                        Batch { map, kind, is_nearest: is_nearest(tile), group, count: keys.len() };
-                    match kind {
-                        MapKind::Color => {
-                            dispatch!(tile.job.simd, simd => batch.average::<_, 0, 3>(simd, fragments))
-                        }
-                        MapKind::Opacity => {
-                            dispatch!(tile.job.simd, simd => batch.average::<_, 3, 1>(simd, fragments))
-                        }
+                    let batch = Batch {
+                        map,
+                        kind,
+                        is_nearest: tile.job.uniforms.is_nearest(map),
+                        group,
+                        count: keys.len(),
+                    };
+                    if kind == MapKind::Opacity {
+                        dispatch!(tile.job.simd, simd => batch.average::<_, 3, 1>(simd, fragments))
+                    } else {
+                        dispatch!(tile.job.simd, simd => batch.average::<_, 0, 3>(simd, fragments))
                     }
                 }
             }
@@ -157,8 +158,8 @@ impl Batch<'_> {
             };
             let fragment = &mut fragments[placed.fragment as usize];
             // A forced level hides detail that may matter to a product with a cut-out.
-            let range =
-                if placed.level.is_forced && fragment.coarsening == 0.0 { full } else { seen };
+            let may_coarsen = kind == MapKind::Color && fragment.coarsening > 0.0;
+            let range = if placed.level.is_forced && !may_coarsen { full } else { seen };
             fragment.maps[kind as usize] = Mean { value, range, error };
             fragment.levels[kind as usize] = placed.level;
             fragment.perspective_error = of_perspective;
@@ -217,7 +218,7 @@ impl<S: Simd> Corners<S> {
             let (first, size) = (self.low[axis].floor(), f64::from(size));
             footprint.corners[axis] = narrow(self.grid[axis] - first).into();
             // Whole repeats are taken off in f64, so that an f32 holds the rest exactly.
-            let is_within = map.clamp || (0.0..size).contains(&first);
+            let is_within = map.clamp[axis] || (0.0..size).contains(&first);
             let repeats = if is_within { 0.0 } else { (first / size).floor() };
             footprint.first[axis] = (first - repeats * size) as f32;
         }

@@ -13,6 +13,7 @@
 
 mod budget;
 mod closed_form;
+mod details;
 mod faces;
 mod fragment;
 mod gauss;

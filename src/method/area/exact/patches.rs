@@ -11,7 +11,7 @@ use super::quad::Quad;
 use crate::base::plane::Plane;
 use crate::method::area::subdivision::{Corners, Outline};
 use crate::raster::Tile;
-use crate::shade::MapKind;
+use crate::scene::material::MapKind;
 
 /// The lines `coordinate = k · q`, for whole k. Both are planes in the pixel.
 #[derive(Clone, Copy)]

@@ -4,13 +4,13 @@ use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 use glam::{DVec2, Vec4};
 
-use super::faces::{Faces, is_nearest};
+use super::faces::Faces;
 use super::fragment::Fragment;
 use super::quad::Quad;
 use crate::base::simd::{LANES, Lanes, each, inlined, splat};
 use crate::raster::Tile;
-use crate::scene::material::TextureMap;
-use crate::shade::MapKind;
+use crate::scene::material::{MapKind, TextureMap};
+use crate::scene::texture::widen;
 
 /// The one square of a map that each patch lies in.
 #[derive(Clone, Copy)]
@@ -67,7 +67,7 @@ impl Squares {
             }
             (self.anchor[0][lane], self.anchor[1][lane], self.is_varied) =
                 (anchor.x, anchor.y, true);
-            texels = corners_of(map, level, square, is_nearest(tile));
+            texels = corners_of(map, level, square, tile.job.uniforms.is_nearest(map));
         }
         for (columns, texel) in self.texels.iter_mut().zip(texels) {
             for (column, value) in columns.iter_mut().zip(texel.to_array()) {
@@ -116,19 +116,24 @@ fn corners_of(map: &TextureMap, level: u8, square: DVec2, is_nearest: bool) -> [
     let level = &texture.levels[usize::from(level)];
     let wrapped = inlined(
         #[inline(always)]
-        |at: f64, size: u32| {
+        |at: f64, size: u32, clamp: bool| {
             let inside = (0.0..f64::from(size)).contains(&at);
-            let repeats = if map.clamp || inside { 0.0 } else { (at / f64::from(size)).floor() };
+            let repeats = if clamp || inside { 0.0 } else { (at / f64::from(size)).floor() };
             ((at - repeats * f64::from(size)) as u32).min(size - 1)
         },
     );
-    let columns = [wrapped(square.x, level.width), wrapped(square.x + step, level.width)];
-    let rows = [wrapped(square.y, level.height), wrapped(square.y + step, level.height)];
+    let columns = [
+        wrapped(square.x, level.width, map.clamp[0]),
+        wrapped(square.x + step, level.width, map.clamp[0]),
+    ];
+    let rows = [
+        wrapped(square.y, level.height, map.clamp[1]),
+        wrapped(square.y + step, level.height, map.clamp[1]),
+    ];
     let full = Vec4::splat(texture.range).with_w(1.0);
     let mut texels = [Vec4::ZERO; 4];
     for (k, texel) in texels.iter_mut().enumerate() {
-        let [r, g, b, a] = texture.texel(level, columns[k % 2], rows[k / 2]);
-        *texel = Vec4::new(r.into(), g.into(), b.into(), a.into()) / 65535.0 * full;
+        *texel = widen(texture.texel(level, columns[k % 2], rows[k / 2])) / 65535.0 * full;
     }
     texels
 }

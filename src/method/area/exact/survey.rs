@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use glam::Vec4;
 
+use super::details;
 use super::faces::Faces;
 use super::fragment::Fragment;
 use super::lighting::{Light, Lighting};
@@ -12,7 +13,8 @@ use super::maps::Maps;
 use super::mean::Mean;
 use super::quad::Quad;
 use crate::raster::Tile;
-use crate::shade::{MapKind, Shader};
+use crate::scene::material::MapKind;
+use crate::shade::Shader;
 
 /// Layers that less than this share of light reaches are left out. An `f32` cannot hold them.
 const UNSEEN: f32 = 1e-8;
@@ -64,8 +66,13 @@ impl Survey {
             self.maps.average(tile, MapKind::Opacity, faces, quads, &mut self.fragments);
             self.drop_unseen(faces);
         }
+        for &kind in &uniforms.map_kinds {
+            if !matches!(kind, MapKind::Color | MapKind::Opacity) {
+                self.maps.average(tile, kind, faces, quads, &mut self.fragments);
+            }
+        }
         self.lighting.average(tile, shader, faces, quads, &self.fragments);
-        if uniforms.has_color_maps {
+        if uniforms.reads(MapKind::Color) {
             self.allow_coarsening(quads, coarsening);
             self.maps.average(tile, MapKind::Color, faces, quads, &mut self.fragments);
         }
@@ -81,8 +88,10 @@ impl Survey {
                 let opacity = fragment.maps[MapKind::Opacity as usize];
                 // Detail that a level has averaged away could line up with a cut-out's.
                 share = if opacity.range > 0.0 { 0.0 } else { share };
+                // It could as well with a normal map's, though that does nothing to the next layer.
+                let is_bumpy = fragment.maps[MapKind::Normal as usize].range > 0.0;
                 let brightest = through * (diffuse.brightest() + diffuse.range);
-                fragment.coarsening = share / (brightest + 1e-6);
+                fragment.coarsening = if is_bumpy { 0.0 } else { share / (brightest + 1e-6) };
                 through *= 1.0 - diffuse.value.w * opacity.value.w;
             }
         }
@@ -105,7 +114,7 @@ impl Survey {
 
     /// Lays the fragments of one quad, from `first` on, over one another.
     #[inline(always)]
-    pub fn composite(&mut self, first: usize) -> Finding {
+    pub fn composite(&mut self, tile: &Tile, faces: &Faces, first: usize) -> Finding {
         let quad = self.fragments[first].quad;
         let mut finding = Finding { fragments: first..first, ..Finding::default() };
         let mut through = None::<Mean>;
@@ -114,11 +123,17 @@ impl Survey {
             if fragment.quad != quad {
                 break;
             }
-            // A new kind of map must be given its bound here. One that is too large costs only time.
-            let ([texture, opacity], [color_level, opacity_level]) =
+            let ([texture, opacity, ..], [color_level, opacity_level, ..]) =
                 (fragment.maps, fragment.levels);
-            let mut color = texture.lit_by(light.diffuse).plus(light.highlight);
             let most_through = through.map_or(1.0, |it| it.value.w + it.range);
+            let mut color = texture.lit_by(light.diffuse).plus(light.highlight);
+            if tile.job.uniforms.has_details {
+                let face = &faces.all[fragment.face as usize];
+                let coarse_error;
+                (color, coarse_error) = details::color(tile, face, fragment, *light);
+                finding.coarse_error += coarse_error * most_through;
+                finding.is_forced |= fragment.levels.iter().any(|level| level.is_forced);
+            }
             let brightest = most_through * light.diffuse.brightest();
             finding.coarse_error += color_level.error * brightest;
             if through.is_some()

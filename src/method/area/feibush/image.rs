@@ -47,7 +47,7 @@ impl Image {
         self.sums.fill(Vec4::ZERO);
         self.parts.clear();
         self.has_cut_outs = !tile.job.uniforms.all_opaque
-            && tile.triangles.iter().any(|triangle| tile.material(triangle).opacity_map.is_some());
+            && tile.triangles.iter().any(|triangle| tile.material(triangle).is_cut_out());
         self.has_cut_outs |= self.keeps_parts;
     }
 
@@ -113,7 +113,7 @@ fn composite(tile: &Tile, stack: &[Fragment], mut add: impl FnMut(&Fragment, Vec
             (leaf, leaf_volume, leaf_alpha) = (Some(patch), 0.0, 0.0);
         }
         add(part, part.color * through);
-        if tile.material(triangle).opacity_map.is_some() {
+        if tile.material(triangle).is_cut_out() {
             leaf_volume += part.volume;
             leaf_alpha += part.color.w;
         } else {

@@ -81,7 +81,7 @@ pub(super) fn smooth_patch(tile: &Tile, triangle: &Triangle) -> Option<u32> {
         face.edges[k] < shows
             && fronts[face.neighbours[k] as usize] == fronts[triangle.face as usize]
     };
-    let is_plain = material.is_opaque() && material.color_map.is_none();
+    let is_plain = material.is_opaque() && material.maps().next().is_none();
     (is_plain && triangle.doubled_area().abs() < LARGEST && (0..3).all(is_smooth))
         .then_some(face.patch)
 }

@@ -162,7 +162,7 @@ impl WideFilter {
             return;
         }
         let material = tile.material(triangle);
-        let has_maps = material.color_map.is_some() || material.opacity_map.is_some();
+        let has_maps = material.maps().next().is_some();
         let varies = job.uniforms.has_vertex_colors
             || !matches!(job.uniforms.shading, Shading::Unlit | Shading::Flat);
         if !(has_maps && job.uniforms.texture_filter == TextureFilter::Feibush) {
@@ -180,8 +180,9 @@ impl WideFilter {
         }
         // Light and texture are filtered apart, and multiplied: Diffuse · Maps + Highlight ·
         // Opacity.
-        let cells = varies.then_some(cells);
-        let has_highlight = job.uniforms.has_highlights && material.highlight.is_some();
+        let cells = (varies || job.uniforms.has_details).then_some(cells);
+        let has_highlight =
+            job.uniforms.has_highlights && material.highlight.is_some() || material.is_emissive();
         self.reached.sort_by_key(|&(_, volume)| volume.abs() < FAINT);
         let strong = self.reached.partition_point(|&(_, volume)| volume.abs() >= FAINT);
         for (part, maps) in

@@ -365,9 +365,5 @@ fn passes(tile: &Tile, triangle: &Triangle, translucency: Translucency) -> f64 {
     }
     let material = tile.material(triangle);
     let is_ignored = translucency == Translucency::Ignored && !material.is_opaque();
-    if is_ignored || material.opacity_map.is_some() {
-        1.0
-    } else {
-        1.0 - f64::from(material.opacity)
-    }
+    if is_ignored || material.is_cut_out() { 1.0 } else { 1.0 - f64::from(material.opacity) }
 }

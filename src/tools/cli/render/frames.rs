@@ -23,7 +23,7 @@ pub(super) struct FrameFlags {
     /// A frame for each camera of a NeRF-style transforms.json
     #[arg(long, value_name = "FILE")]
     #[arg(conflicts_with_all = ["eye", "target", "up", "world_to_camera"])]
-    cameras: Option<PathBuf>,
+    pub cameras: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy)]

@@ -39,6 +39,7 @@ impl Ledger {
 
         let mut start = Xxh3::new();
         start.update(env!("CARGO_PKG_VERSION").as_bytes());
+        start.update(format!("{:?}", scene.options).as_bytes());
         for source in &scene.files {
             // A missing file counts too: the picture changes when it turns up.
             start.update(&hash_of(Xxh3::new(), source).unwrap_or(0).to_le_bytes());

@@ -1,5 +1,6 @@
 //! `midline render`.
 
+mod blank;
 mod frames;
 mod ledger;
 mod targets;
@@ -12,16 +13,17 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use clap::Args;
 
+use super::inputs::Inputs;
 use super::scene_flags::{Job, SceneFlags};
 use super::values::{self, one_of};
 use super::{Failure, progress, terminal};
 use crate::base::error::{Error, Warning};
 use crate::base::progress::Progress;
-use crate::image::output::Format;
+use crate::image::output::{Format, jpeg};
 use crate::image::recipe::Recipe;
 use crate::render::{Outputs, Rendering};
 use crate::scene::sequence::Sequence;
-use crate::settings::Settings;
+use crate::settings::{Background, Settings};
 use crate::tools::inspect::Internal;
 use frames::FrameFlags;
 use ledger::Ledger;
@@ -50,7 +52,8 @@ pub(super) struct Render {
 
 impl Render {
     pub fn run(mut self) -> Result<(), Failure> {
-        let is_svg = self.targets.check()? == Format::Svg;
+        let format = self.targets.check()?;
+        let is_svg = format == Format::Svg;
         let wrong = |why: &str| Err(Failure::Usage(Error::Settings(why.into())));
         if self.show.is_some() && is_svg {
             return wrong("`--show` draws pixels, so it cannot be written as SVG");
@@ -68,6 +71,9 @@ impl Render {
         Settings { region: self.region, ..job.settings.clone() }
             .validate()
             .map_err(Failure::Usage)?;
+        if format == Format::Jpeg && job.settings.background == Background::Transparent {
+            return wrong(jpeg::NO_ALPHA);
+        }
         if self.frames.has_cameras() {
             // The scene file's convention describes only its own matrix, so the flag's is used.
             job.camera.convention = self.flags.camera.convention.unwrap_or_default();
@@ -77,6 +83,15 @@ impl Render {
         if sequence.is_some() {
             self.targets.numbered(*frames.start()).check()?;
             self.targets.numbered(*frames.end()).check()?;
+        }
+        let inputs = Inputs::new(job.scene.files.iter().chain(&self.frames.cameras));
+        for frame in frames.clone() {
+            let targets = if sequence.is_some() {
+                self.targets.numbered(frame)
+            } else {
+                self.targets.clone()
+            };
+            targets.files().try_for_each(|(_, path)| inputs.protect_from(path))?;
         }
 
         let (drawn, done) = (Arc::new(Progress::default()), AtomicU32::new(0));
@@ -159,7 +174,11 @@ impl Render {
             }
             None => renderer.render_outputs(scene, camera, settings, &self.outputs())?,
         };
-        targets.save(&rendering, scene).map(|()| rendering.color.warnings)
+        targets.save(&rendering, scene)?;
+        // Someone who asks for data, or for a part of the picture, may well expect it to be dark.
+        let is_plain = self.show.is_none() && self.outputs() == Outputs::default();
+        let blank = if is_plain { blank::warning(&rendering.color, job)? } else { None };
+        Ok(rendering.color.warnings.into_iter().chain(blank).collect())
     }
 }
 

@@ -7,7 +7,7 @@ use anyhow::Context;
 use crate::load::scene_file::{LightEntry, LightingEntry, SceneFile, VERSION};
 use crate::scene::Scene;
 use crate::scene::lighting::{Light, Lighting};
-use crate::scene::object::ObjectEntry;
+use crate::scene::object::{LoadOptions, ObjectEntry};
 use crate::tools::viewer::View;
 
 /// The text of a file for `folder`. `origin` is the file that the scene was opened from.
@@ -17,17 +17,32 @@ pub(super) fn text(
     view: &View,
     folder: &Path,
 ) -> anyhow::Result<String> {
-    let placed = scene.objects.iter().map(|object| {
-        Ok(ObjectEntry { file: reference(&object.path_from(origin), folder)?, ..object.clone() })
-    });
+    let entry = |model: &Path, object: &ObjectEntry| {
+        let LoadOptions { ignore_texture_alpha, ignore_vertex_colors } =
+            object.options(scene.options);
+        let file = reference(model, folder)?;
+        anyhow::Ok(ObjectEntry {
+            file,
+            ignore_texture_alpha,
+            ignore_vertex_colors,
+            ..object.clone()
+        })
+    };
+    let placed = scene.objects.iter().map(|object| entry(&object.path_from(origin), object));
     let mut objects = placed.collect::<anyhow::Result<Vec<_>>>()?;
     if objects.is_empty() {
-        objects.push(ObjectEntry { file: reference(origin, folder)?, ..ObjectEntry::default() });
+        objects.push(entry(origin, &ObjectEntry::default())?);
+    }
+    let mut camera = view.camera.clone();
+    if scene.framed != scene.bounds && camera.world_to_camera.is_none() {
+        // `render` would frame the strays too.
+        let pose = camera.pose(scene, view.settings.size)?;
+        (camera.eye, camera.target) = (Some(pose.eye.into()), Some(pose.target.into()));
     }
     let file = SceneFile {
         version: VERSION,
         objects,
-        camera: Some(view.camera.choices()),
+        camera: Some(camera.choices()),
         lighting: (scene.lighting != Lighting::default()).then(|| lighting(&scene.lighting)),
         settings: Some(view.settings.choices()),
         animation: None,

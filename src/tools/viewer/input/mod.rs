@@ -54,6 +54,11 @@ const FOCUSING_TIME: Duration = Duration::from_millis(100);
 const CHORD_KEYS: [Key; 6] =
     [Key::LeftAlt, Key::RightAlt, Key::LeftCtrl, Key::RightCtrl, Key::LeftSuper, Key::RightSuper];
 
+/// On macOS minifb never reports a loss of focus, so Cmd is never released after Cmd+Tab. It counts
+/// as held for only this long.
+const COMMAND_TIME: Duration = Duration::from_secs(1);
+const COMMAND_KEYS: [Key; 2] = [Key::LeftSuper, Key::RightSuper];
+
 /// What the user asks for that the main loop must carry out.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Command {
@@ -98,6 +103,7 @@ pub(super) struct State {
     now: Duration,
     last_input: Duration,
     focused_at: Option<Duration>,
+    command_pressed_at: Duration,
     notice: Option<(String, Duration)>,
 }
 
@@ -122,6 +128,7 @@ impl State {
             now: Duration::ZERO,
             last_input: Duration::ZERO,
             focused_at: None,
+            command_pressed_at: Duration::ZERO,
             notice: None,
         }
     }
@@ -145,8 +152,17 @@ impl State {
             Event::Close => self.commands.push(Command::Quit),
             // A key that is held repeats, and must not save thirty files a second.
             Event::KeyDown(key) if self.held.contains(&key) => {}
+            // On Windows minifb keeps Alt+F4 from the system.
+            Event::KeyDown(Key::F4) if self.holds(&[Key::LeftAlt, Key::RightAlt]) => {
+                self.commands.push(Command::Quit);
+            }
+            // macOS reports no release for a key that was pressed with Cmd.
+            Event::KeyDown(_) if self.holds(&COMMAND_KEYS) => {}
             Event::KeyDown(key) => {
                 self.held.push(key);
+                if COMMAND_KEYS.contains(&key) {
+                    self.command_pressed_at = self.now;
+                }
                 self.last_input = self.now;
                 if let Some(action) = keys::action_of(key).filter(|_| !self.holds(&CHORD_KEYS)) {
                     self.act(action);
@@ -246,6 +262,9 @@ impl State {
     fn tick(&mut self, time: Duration) {
         self.now += time;
         self.rig.tick(time);
+        if self.now > self.command_pressed_at + COMMAND_TIME {
+            self.held.retain(|key| !COMMAND_KEYS.contains(key));
+        }
         self.notice.take_if(|(_, until)| self.now >= *until);
 
         let seconds = time.min(LONGEST_TICK).as_secs_f64();

@@ -58,7 +58,7 @@ impl Move {
         let pose = camera.pose(scene, size).ok()?;
         let Pose { mut eye, mut target, .. } = pose;
         let axis = up_of(&camera).try_normalize()?;
-        let [low, high] = scene.bounds;
+        let [low, high] = scene.framed;
         let (distance, diagonal) = (eye.distance(target), low.distance(high));
         let unit = if pose.lens.perspective { distance } else { pose.forward.length().recip() };
         let height = match camera.projection {
@@ -152,7 +152,7 @@ fn framed(mut camera: Camera, scene: &Scene, size: [u32; 2], side: Standard, sig
     };
     let across = up.cross(back).normalize();
     let axes = [across, back.cross(across), back];
-    let [low, high] = scene.bounds;
+    let [low, high] = scene.framed;
     if let Projection::Orthographic(height) = &mut camera.projection {
         let [wide, tall, _] = axes.map(|axis| axis.abs().dot(high - low));
         *height = FRAMING_MARGIN * tall.max(wide * f64::from(size[1]) / f64::from(size[0]));

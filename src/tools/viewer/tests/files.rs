@@ -132,3 +132,22 @@ fn a_change_is_loaded_once_it_is_over_and_a_fault_until_it_is_mended() {
     write("one.obj", "no longer part of the scene");
     assert_eq!(polls(), [None; 3]);
 }
+
+#[test]
+fn the_first_look_shows_a_black_model_beside_a_stray_and_can_be_saved() {
+    let folder = tempfile::tempdir().unwrap();
+    let model = folder.path().join("model.obj");
+    let stray = "v 900 0 0\nv 901 0 0\nv 900 1 0\nf -3 -2 -1\n";
+    let layers =
+        ["0", "0.1", "0.2"].map(|z| format!("v -1 -1 {z}\nv 1 -1 {z}\nv 0 1 {z}\nf -3 -2 -1\n"));
+    fs::write(&model, format!("newmtl a\nKd 0\nusemtl a\n{}{stray}", layers.concat())).unwrap();
+    let settings = Settings { size: [32, 32], ..Settings::default() };
+    let first =
+        Loaded::for_first_look(Scene::open(&model).unwrap(), Camera::default(), settings, false);
+    let state = State::new(first);
+    let pixels = rendered(&state, 0);
+    let black = pixels.iter().filter(|&&pixel| pixel == 0xFF00_0000).count();
+    assert!(black > 200 && pixels[0] & 0xFF > 60, "{black}");
+    export(&Source::File(model), folder.path(), |exports| exports.save_view(state.job(0)));
+    assert_reproduces(&folder.path().join("model-view-1.toml"), &state);
+}

@@ -128,10 +128,11 @@ fn escape_closes_the_help_before_it_quits() {
 }
 
 #[test]
-fn a_transparent_background_is_shown_black() {
+fn a_transparent_background_is_shown_grey() {
     let mut start = front_view();
     start.settings.background = Background::Transparent;
-    assert_eq!(after(start, &[]).settings.background, Background::Color([0.0; 3]));
+    let Background::Color(shown) = after(start, &[]).settings.background else { panic!() };
+    assert!(shown.iter().all(|channel| (0.03..0.2).contains(channel)), "{shown:?}");
 }
 
 #[test]
@@ -150,4 +151,19 @@ fn a_reload_keeps_what_the_user_chose_unless_the_file_changed_it() {
     edited.settings.shading = Shading::Flat;
     state.reload(triangle(edited.clone()));
     assert_eq!(state.job(0).view, edited);
+}
+
+#[test]
+fn cmd_does_not_stay_held_though_its_release_never_comes() {
+    let chord = [Event::KeyDown(Key::LeftSuper), Event::KeyDown(Key::L)];
+    assert_eq!(after(front_view(), &chord).settings.shading, Shading::Phong);
+    let later = [&chord[..], &[REST, REST], &taps(&[Key::L])].concat();
+    assert_eq!(after(front_view(), &later).settings.shading, Shading::Gouraud);
+}
+
+#[test]
+fn f4_quits_only_with_alt() {
+    assert_eq!(state_after(front_view(), &taps(&[Key::F4])).take_commands(), []);
+    let mut state = state_after(front_view(), &holding(Key::LeftAlt, &taps(&[Key::F4])));
+    assert_eq!(state.take_commands(), [Command::Quit]);
 }

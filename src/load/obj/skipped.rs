@@ -1,9 +1,9 @@
-//! Counts what an OBJ file holds besides faces, so that it gets one warning.
+//! Counts what an OBJ file holds and is not drawn, so that it gets one warning.
 
 use std::path::Path;
 
-use super::diagnostics::{Diagnostics, Tally};
-use super::{counted, quoted};
+use crate::load::diagnostics::{Diagnostics, Tally};
+use crate::load::{counted, quoted};
 
 /// Statements that change nothing in a picture of the faces.
 const IGNORED: &str = "vp vw vc t mg lod bevel c_interp d_interp shadow_obj trace_obj maplib \
@@ -11,8 +11,7 @@ const IGNORED: &str = "vp vw vc t mg lod bevel c_interp d_interp shadow_obj trac
 
 #[derive(Default)]
 pub(super) struct Skipped {
-    lines: Tally,
-    points: Tally,
+    pub broken_strokes: Tally,
     free_forms: Tally,
     pub short_faces: Tally,
     unknown: Tally,
@@ -22,8 +21,6 @@ pub(super) struct Skipped {
 impl Skipped {
     pub fn add(&mut self, keyword: &str, line: usize) {
         match keyword {
-            "l" => self.lines.add(line),
-            "p" => self.points.add(line),
             "curv" | "surf" => self.free_forms.add(line),
             _ if keyword.is_empty() || IGNORED.split(' ').any(|known| known == keyword) => {}
             _ => {
@@ -37,7 +34,7 @@ impl Skipped {
 
     pub fn report(&self, path: &Path, diagnostics: &mut Diagnostics) {
         if let Some((line, list)) = self.shapes() {
-            diagnostics.warn(path, Some(line), format!("skipped {list}: only faces are drawn"));
+            diagnostics.warn(path, Some(line), format!("skipped {list}"));
         }
         self.unknown.report(path, diagnostics, |count| {
             let first = &self.first_unknown;
@@ -48,8 +45,11 @@ impl Skipped {
     /// The first line with a shape that is not drawn, and how many there are of each kind.
     pub fn shapes(&self) -> Option<(usize, String)> {
         let kinds = [
-            (self.lines, "line", ""),
-            (self.points, "point", ""),
+            (
+                self.broken_strokes,
+                "`l` or `p` statement",
+                " with an index that is wrong or missing",
+            ),
             (self.free_forms, "free-form shape", ""),
             (self.short_faces, "face", " of fewer than three corners"),
         ];

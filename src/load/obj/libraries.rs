@@ -1,14 +1,14 @@
 //! Finds the material libraries of a model, and the material that each `usemtl` means.
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::diagnostics::Diagnostics;
 use super::mtl::{self, Definition, split_word};
-use super::obj_reader::Notes;
-use super::paths::{Finder, folder_of};
-use super::quoted;
-use super::text::{folded, without_comment, without_quotes};
+use super::reader::Contents;
+use crate::load::model::Context;
+use crate::load::paths::{Finder, folder_of};
+use crate::load::quoted;
+use crate::load::text::{folded, without_comment, without_quotes};
 
 /// Ever looser ways to compare names. The strict one comes first because 3ds Max calls its
 /// materials `Material #1`, `Material #2`, and so on.
@@ -32,18 +32,20 @@ pub(super) struct Libraries {
 }
 
 impl Libraries {
-    pub fn read(model: &Path, notes: &Notes, diagnostics: &mut Diagnostics) -> Self {
-        let (files, mut is_incomplete) = find_files(model, notes, diagnostics);
+    pub fn read(contents: &mut Contents, context: &mut Context) -> Self {
+        let (files, mut is_incomplete) = find_files(contents, context);
         let mut definitions = Vec::new();
         for file in files {
-            match mtl::read(&file, diagnostics) {
+            match context.store.open(&file).and_then(|input| mtl::read(&input, context.diagnostics))
+            {
                 Ok(more) => definitions.extend(more),
                 Err(unread) => {
-                    diagnostics.warn(model, None, format!("{unread}; drawing without it"));
+                    context.warn(format!("{unread}; drawing without it"));
                     is_incomplete = true;
                 }
             }
         }
+        definitions.append(&mut contents.definitions);
         let by_spelling = SPELLINGS.map(|spell| {
             let mut by_name: HashMap<String, Option<usize>> = HashMap::new();
             for (index, definition) in definitions.iter().enumerate() {
@@ -69,10 +71,12 @@ impl Libraries {
 }
 
 /// The libraries that exist, each once, and whether any is missing.
-fn find_files(model: &Path, notes: &Notes, diagnostics: &mut Diagnostics) -> (Vec<PathBuf>, bool) {
-    let (mut finder, folders) = (Finder::new(&[]), [folder_of(model)]);
+fn find_files(contents: &Contents, context: &mut Context) -> (Vec<PathBuf>, bool) {
+    let Context { input, store, diagnostics, .. } = context;
+    let model = &input.path;
+    let (mut finder, folders) = (Finder::new(store, &[]), [folder_of(model)]);
     let (mut files, mut missing) = (Vec::new(), Vec::new());
-    for (written, line) in &notes.libraries.list {
+    for (written, line) in &contents.libraries.list {
         // `mtllib a b.mtl` may be one file or two.
         let names = match finder.find(written, &folders, diagnostics) {
             Ok(_) => vec![written.as_str()],
@@ -87,11 +91,11 @@ fn find_files(model: &Path, notes: &Notes, diagnostics: &mut Diagnostics) -> (Ve
         }
     }
     // A model and its library are often renamed together, leaving the old name inside.
-    let namesake = model.with_extension("mtl");
+    let namesake = input.plain_path().with_extension("mtl");
     let mut remedy = "drawing without it".to_owned();
-    if files.is_empty() && !(missing.is_empty() && notes.materials.list.is_empty()) {
+    if files.is_empty() && !(missing.is_empty() && contents.materials.list.is_empty()) {
         diagnostics.depend_on(&namesake);
-        if namesake.is_file() {
+        if store.is_file(&namesake) {
             remedy = format!("using {} instead", namesake.display());
             files.push(namesake);
         }

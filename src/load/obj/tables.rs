@@ -1,6 +1,6 @@
 //! Counts the `v`, `vt` and `vn` statements, to check a face's indices while its line is known.
 
-use super::quoted;
+use crate::load::quoted;
 use crate::scene::soup::MAX_VERTICES;
 
 /// One of the three lists that faces index.
@@ -40,11 +40,6 @@ impl Table {
             }
         }
         Ok(if index < 0 { self.count - distance } else { distance - 1 } as u32)
-    }
-
-    /// Whether every entry that a face has named has been read.
-    pub fn is_complete(&self) -> bool {
-        self.ahead.last().is_none_or(|&(greatest, _)| greatest <= self.count)
     }
 
     /// The first line that names an entry which never came, and what to say of it.

@@ -1,14 +1,26 @@
 //! Reads a material library.
-//!
-//! tobj is not used here: it gives no line numbers, panics on a one-value colour, and leaves `Tr`
-//! and the options of a map unread.
 
 use std::path::{Path, PathBuf};
 
-use super::diagnostics::Diagnostics;
-use super::number::Numbers;
-use super::quoted;
-use super::text::{Statement, Statements};
+use crate::load::diagnostics::Diagnostics;
+use crate::load::input::Input;
+use crate::load::number::Numbers;
+use crate::load::quoted;
+use crate::load::text::{Statement, Statements};
+
+/// Statements that have no part in a picture without shadows, reflections or refraction.
+const IGNORED: [&str; 5] = ["ni", "km", "sharpness", "map_aat", "type"];
+
+/// Numbers that would have, each with the value at which it does nothing.
+const UNDRAWN: [(&str, f32); 7] = [
+    ("pr", -1.0),
+    ("pm", 0.0),
+    ("ps", 0.0),
+    ("pc", 0.0),
+    ("pcr", -1.0),
+    ("aniso", 0.0),
+    ("anisor", 0.0),
+];
 
 /// A `newmtl` block, as written.
 #[derive(Clone, Debug, Default)]
@@ -16,7 +28,13 @@ pub(super) struct Definition {
     pub name: String,
     pub library: PathBuf,
     pub line: usize,
+    /// Whether MeshLab wrote its library.
+    pub is_meshlabs: bool,
+    pub ambient: Option<[f32; 3]>,
     pub diffuse: Option<[f32; 3]>,
+    pub emission: Option<[f32; 3]>,
+    /// `Tf`.
+    pub filter: Option<[f32; 3]>,
     pub specular: Option<[f32; 3]>,
     pub exponent: Option<f32>,
     pub illumination: Option<f32>,
@@ -24,11 +42,18 @@ pub(super) struct Definition {
     pub transparency: Option<f32>,
     pub color_map: Option<MapStatement>,
     pub opacity_map: Option<MapStatement>,
+    pub emission_map: Option<MapStatement>,
+    pub specular_map: Option<MapStatement>,
+    /// It may hold normals or heights.
+    pub bump_map: Option<MapStatement>,
+    pub normal_map: Option<MapStatement>,
+    /// The keywords of what is not drawn, each with its map if it has one.
+    pub undrawn: Vec<(String, Option<MapStatement>)>,
     /// Its first malformed line, which matters only if a face uses the material.
     pub fault: Option<(usize, String)>,
 }
 
-/// A `map_Kd` or a `map_d`.
+/// A `map_Kd`, or one like it.
 #[derive(Clone, Debug)]
 pub(super) struct MapStatement {
     pub file: String,
@@ -38,36 +63,68 @@ pub(super) struct MapStatement {
     pub clamp: bool,
     /// Red, green or blue, if `-imfchan` names one.
     pub channel: Option<usize>,
+    /// `-bm`.
+    pub strength: f32,
 }
 
 pub(super) fn read(
-    path: &Path,
+    input: &Input,
     diagnostics: &mut Diagnostics,
 ) -> crate::base::error::Result<Vec<Definition>> {
-    let mut statements = Statements::new(diagnostics.open(path)?, path);
-    let mut numbers = Numbers::default();
-    let mut definitions: Vec<Definition> = Vec::new();
+    let (mut statements, mut reader) =
+        (Statements::new(input.stream()?, &input.path), Reader::new(&input.path));
     while let Some(statement) = statements.next()? {
+        reader.take(statement);
+    }
+    let (mut definitions, is_meshlabs) =
+        (reader.finish(diagnostics), statements.heading.contains("by meshlab"));
+    definitions.iter_mut().for_each(|definition| definition.is_meshlabs = is_meshlabs);
+    Ok(definitions)
+}
+
+pub(super) struct Reader<'a> {
+    path: &'a Path,
+    definitions: Vec<Definition>,
+    numbers: Numbers,
+    /// Each with its line.
+    warnings: Vec<(usize, String)>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(path: &'a Path) -> Self {
+        Self { path, definitions: Vec::new(), numbers: Numbers::default(), warnings: Vec::new() }
+    }
+
+    /// Returns whether the statement is one of a material.
+    pub fn take(&mut self, statement: Statement) -> bool {
         let Statement { keyword, rest, line } = statement;
         if keyword == "newmtl" {
-            let (name, library) = (rest.into(), path.into());
-            definitions.push(Definition { name, library, line, ..Definition::default() });
-        } else if let Some(definition) = definitions.last_mut() {
-            match definition.take(statement, &mut numbers) {
-                Ok(()) => {}
-                Err(Fault::Malformed(why)) => _ = definition.fault.get_or_insert((line, why)),
-                Err(Fault::Unusable(why)) => {
-                    diagnostics.warn(
-                        path,
-                        Some(line),
-                        format!("{} is ignored: {why}", quoted(keyword)),
-                    );
-                }
-            }
+            let (name, library) = (rest.into(), self.path.into());
+            self.definitions.push(Definition { name, library, line, ..Definition::default() });
+            return true;
         }
+        let Some(definition) = self.definitions.last_mut() else { return false };
+        let why = match definition.take(statement, &mut self.numbers) {
+            Ok(is_known) => return is_known,
+            // A material can do without these.
+            Err(Fault::Malformed(why)) if matches!(keyword, "ke" | "tf" | "kt") => why,
+            Err(Fault::Malformed(why)) => {
+                definition.fault.get_or_insert((line, why));
+                return true;
+            }
+            Err(Fault::Unusable(why)) => why.into(),
+        };
+        self.warnings.push((line, format!("{} is ignored: {why}", quoted(keyword))));
+        true
     }
-    numbers.report(path, diagnostics);
-    Ok(definitions)
+
+    pub fn finish(self, diagnostics: &mut Diagnostics) -> Vec<Definition> {
+        for (line, message) in self.warnings {
+            diagnostics.warn(self.path, Some(line), message);
+        }
+        self.numbers.report(self.path, diagnostics);
+        self.definitions
+    }
 }
 
 enum Fault {
@@ -77,7 +134,26 @@ enum Fault {
 }
 
 impl Definition {
-    fn take(&mut self, statement: Statement, numbers: &mut Numbers) -> Result<(), Fault> {
+    /// The map that turns its normals, unless its strength is zero.
+    pub fn relief(&self) -> Option<&MapStatement> {
+        self.normal_map.as_ref().or(self.bump_map.as_ref()).filter(|map| map.strength != 0.0)
+    }
+
+    /// Every map that it names, drawn or not.
+    pub fn maps(&self) -> impl Iterator<Item = &MapStatement> {
+        let drawn = [
+            &self.color_map,
+            &self.opacity_map,
+            &self.emission_map,
+            &self.specular_map,
+            &self.bump_map,
+            &self.normal_map,
+        ];
+        drawn.into_iter().chain(self.undrawn.iter().map(|(_, map)| map)).flatten()
+    }
+
+    /// Returns whether the keyword is known.
+    fn take(&mut self, statement: Statement, numbers: &mut Numbers) -> Result<bool, Fault> {
         let mut first = || values(statement, numbers).map(|values| Some(values[0]));
         match statement.keyword {
             "ns" => self.exponent = first()?,
@@ -88,9 +164,29 @@ impl Definition {
             "ks" => self.specular = Some(color(statement, numbers)?),
             "map_kd" => self.color_map = map(statement, numbers),
             "map_d" | "map_opacity" => self.opacity_map = map(statement, numbers),
-            _ => {}
+            "ka" => self.ambient = color(statement, numbers).ok(),
+            "ke" => self.emission = Some(color(statement, numbers)?),
+            "tf" | "kt" => self.filter = Some(color(statement, numbers)?),
+            "map_ke" | "map_emissive" => self.emission_map = map(statement, numbers),
+            "map_ks" => self.specular_map = map(statement, numbers),
+            "norm" | "map_kn" | "map_normal" => self.normal_map = map(statement, numbers),
+            "bump" | "map_bump" => self.bump_map = map(statement, numbers),
+            keyword if IGNORED.contains(&keyword) => {}
+            keyword
+                if keyword.starts_with("map_") || matches!(keyword, "disp" | "decal" | "refl") =>
+            {
+                self.undrawn.extend(map(statement, numbers).map(|map| (keyword.into(), Some(map))));
+            }
+            keyword => {
+                let Some(&(_, idle)) = UNDRAWN.iter().find(|(name, _)| *name == keyword) else {
+                    return Ok(false);
+                };
+                if first().is_ok_and(|value| value != Some(idle)) {
+                    self.undrawn.push((keyword.into(), None));
+                }
+            }
         }
-        Ok(())
+        Ok(true)
     }
 }
 
@@ -124,8 +220,15 @@ fn color(statement: Statement, numbers: &mut Numbers) -> Result<[f32; 3], Fault>
 fn map(statement: Statement, numbers: &mut Numbers) -> Option<MapStatement> {
     let Statement { mut rest, line, .. } = statement;
     let (scale, offset) = ([1.0; 2], [0.0; 2]);
-    let mut map =
-        MapStatement { file: String::new(), line, scale, offset, clamp: false, channel: None };
+    let mut map = MapStatement {
+        file: String::new(),
+        line,
+        scale,
+        offset,
+        clamp: false,
+        channel: None,
+        strength: 1.0,
+    };
     // Each word of the name keeps the spaces that followed it.
     while !rest.is_empty() {
         let (word, after) = split_word(rest);
@@ -179,6 +282,7 @@ impl MapStatement {
             match option.as_str() {
                 "-s" if axis < 2 && value.is_finite() => self.scale[axis] = value,
                 "-o" if axis < 2 && value.is_finite() => self.offset[axis] = value,
+                "-bm" if value.is_finite() => self.strength = value.clamp(-1e3, 1e3),
                 _ => {}
             }
             rest = after;

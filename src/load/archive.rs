@@ -1,0 +1,147 @@
+//! Unpacks zip and gzip files into memory. Nothing is written to the disk.
+
+use std::collections::BTreeMap;
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::{self, BufReader, Read};
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use flate2::bufread::MultiGzDecoder;
+use zip::ZipArchive;
+
+use super::diagnostics::Diagnostics;
+use super::format::{EXTENSIONS, READ};
+use super::input::Input;
+use super::text::decode;
+use super::{content_error, has_extension, listed, one_line, quoted};
+use crate::base::error::{Error, Result};
+
+/// The most bytes that are unpacked from one archive, or decompressed from one glTF file.
+pub(super) const MAX_UNPACKED: u64 = 4 << 30;
+
+/// Deflate never packs more tightly than this.
+const BEST_RATIO: u64 = 1032;
+
+pub(super) fn too_large() -> String {
+    format!("it unpacks to over the limit of {} GiB", MAX_UNPACKED >> 30)
+}
+
+pub(super) fn gunzip(input: &Input) -> Result<Input> {
+    let unpacked = || Ok::<_, Error>(MultiGzDecoder::new(input.stream()?).take(MAX_UNPACKED + 1));
+    // A gzip file states its size only modulo 4 GiB, so one that could be too large is counted.
+    if input.length.saturating_mul(BEST_RATIO) > MAX_UNPACKED
+        && io::copy(&mut unpacked()?, &mut io::sink()).map_err(input.unreadable())? > MAX_UNPACKED
+    {
+        return Err(content_error(&input.path, None, too_large()));
+    }
+    let mut bytes = Vec::new();
+    unpacked()?.read_to_end(&mut bytes).map_err(input.unreadable())?;
+    Ok(Input::in_memory(&input.path, bytes))
+}
+
+pub(super) struct Zip {
+    path: PathBuf,
+    /// With how many bytes have been unpacked.
+    archive: Mutex<(ZipArchive<BufReader<File>>, u64)>,
+    /// The index and the size of each file, by its path within.
+    members: BTreeMap<PathBuf, (usize, u64)>,
+}
+
+impl Zip {
+    pub fn open(input: &Input) -> Result<Self> {
+        let path = input.path.clone();
+        let broken =
+            |why| content_error(&path, None, one_line(format!("the zip file is damaged: {why}")));
+        let file = BufReader::new(File::open(&path).map_err(input.unreadable())?);
+        let (mut archive, mut members) = (ZipArchive::new(file).map_err(broken)?, BTreeMap::new());
+        for index in 0..archive.len() {
+            let member = archive.by_index_raw(index).map_err(broken)?;
+            // In some code pages a backslash is the second half of a character.
+            let name = match str::from_utf8(member.name_raw()) {
+                Ok(name) => name.replace('\\', "/"),
+                Err(_) => decode(member.name_raw()).into(),
+            };
+            // macOS adds a shadow of each file, with the same extension.
+            let is_shadow =
+                name.split('/').any(|part| part == "__MACOSX" || part.starts_with("._"));
+            if let Some(name) = tidy(Path::new(&name)).filter(|_| member.is_file() && !is_shadow) {
+                members.insert(name, (index, member.size()));
+            }
+        }
+        Ok(Self { path, archive: Mutex::new((archive, 0)), members })
+    }
+
+    /// The model to draw: of the richest format, and then the largest.
+    pub fn model(&self, diagnostics: &mut Diagnostics) -> Result<Input> {
+        let rank = |name: &Path| EXTENSIONS.iter().position(|end| has_extension(name, end));
+        let models =
+            self.members.iter().filter_map(|(name, &(_, size))| Some((rank(name)?, !size, name)));
+        let mut models: Vec<_> = models.collect();
+        models.sort();
+        let shown = |name: &PathBuf| quoted(&name.to_string_lossy());
+        let Some((&(.., chosen), others)) = models.split_first() else {
+            let held = if self.members.is_empty() {
+                "nothing".into()
+            } else {
+                listed(self.members.keys().map(shown))
+            };
+            let cause = format!("the archive holds no model that is read, but {held}; {READ}");
+            return Err(content_error(&self.path, None, cause));
+        };
+        if !others.is_empty() {
+            let others = listed(others.iter().map(|(.., name)| shown(name)));
+            let message = format!("drawing {}; unpack the archive to draw {others}", shown(chosen));
+            diagnostics.warn(&self.path, None, message);
+        }
+        self.unpack(&self.path.join(chosen))
+    }
+
+    pub fn has_file(&self, path: &Path) -> bool {
+        self.within(path).is_some_and(|name| self.members.contains_key(&name))
+    }
+
+    /// For each file under a folder, the name of the entry in that folder which leads to it.
+    pub fn entries(&self, folder: &Path) -> impl Iterator<Item = &OsStr> {
+        self.within(folder).into_iter().flat_map(|folder| {
+            let from_here = self.members.range(folder.clone()..);
+            from_here.map_while(move |(name, _)| name.strip_prefix(&folder).ok()?.iter().next())
+        })
+    }
+
+    pub fn unpack(&self, path: &Path) -> Result<Input> {
+        let unreadable = |cause| Error::Read { path: path.into(), cause };
+        let member = self.within(path).and_then(|name| self.members.get(&name));
+        let &(index, size) = member.ok_or_else(|| unreadable(io::ErrorKind::NotFound.into()))?;
+        let (archive, unpacked) = &mut *self.archive.lock().unwrap_or_else(PoisonError::into_inner);
+        *unpacked = unpacked.saturating_add(size);
+        if *unpacked > MAX_UNPACKED {
+            return Err(content_error(&self.path, None, too_large()));
+        }
+        let mut bytes = Vec::new();
+        let member =
+            archive.by_index(index).map_err(|why| unreadable(io::Error::other(one_line(why))))?;
+        // One byte more reaches the end, where the checksum is tested, or shows the size to be false.
+        if member.take(size + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > size {
+            return Err(content_error(path, None, "it is larger than its archive says"));
+        }
+        Ok(Input::in_memory(path, bytes))
+    }
+
+    fn within(&self, path: &Path) -> Option<PathBuf> {
+        tidy(path.strip_prefix(&self.path).ok()?)
+    }
+}
+
+/// A path with no `.` or `..`, unless it leads out of the archive.
+fn tidy(path: &Path) -> Option<PathBuf> {
+    let mut tidy = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::Normal(name) => tidy.push(name),
+            Component::ParentDir if !tidy.pop() => return None,
+            _ => {}
+        }
+    }
+    Some(tidy)
+}

@@ -1,0 +1,199 @@
+//! Reads a mesh's primitives, of every mode.
+
+use std::collections::BTreeSet;
+
+use glam::{DAffine3, DVec2, DVec3};
+use gltf_json::Mesh;
+use gltf_json::mesh::{Mode, Primitive, Semantic};
+use gltf_json::validation::Checked;
+
+use super::Outcome;
+use super::data::{Data, Table};
+use super::draco::Draco;
+use super::material::{Palette, Variant};
+use super::pose::Pose;
+use crate::load::model::check_size;
+use crate::scene::mesh::Source;
+use crate::scene::soup::{ABSENT, LooseStroke, LooseTriangle, Smoothing, Soup};
+
+/// Its triangles, lines and points are numbered in their order.
+pub(super) fn read_mesh(
+    data: &Data,
+    mesh: &Mesh,
+    pose: &Pose,
+    palette: &mut Palette,
+    undrawn: &mut BTreeSet<String>,
+) -> Outcome<Soup> {
+    let (mut whole, mut shapes) = (Soup::default(), 0);
+    for primitive in &mesh.primitives {
+        let packed = primitive
+            .extensions
+            .as_ref()
+            .and_then(|it| it.others.get("KHR_draco_mesh_compression"));
+        let draco = packed.map(|packed| Draco::decompress(data, packed)).transpose()?;
+        let attributes = Attributes { data, primitive, draco };
+        let Some(positions) = attributes.get(Semantic::Positions, None)? else {
+            undrawn.insert("a primitive with no positions".into());
+            continue;
+        };
+        let (mut soup, material) = attributes.vertices(&positions, palette, undrawn)?;
+        pose.morph(data, primitive.targets.as_deref().unwrap_or_default(), &mut soup)?;
+        if pose.has_skin() {
+            pose.skin(&attributes.skin(positions.len())?, &mut soup)?;
+        }
+        let Checked::Valid(mode) = primitive.mode else {
+            return Err("a primitive is of no known mode".into());
+        };
+        let indices = attributes.indices(positions.len())?;
+        // Draco decodes to a list of triangles, even if it was given a strip.
+        let mode = if attributes.draco.is_some() { Mode::Triangles } else { mode };
+        let count = match mode {
+            Mode::Triangles => indices.len() / 3,
+            Mode::TriangleStrip | Mode::TriangleFan | Mode::Lines => indices.len(),
+            Mode::Points | Mode::LineStrip | Mode::LineLoop => 2 * indices.len(),
+        };
+        check_size(whole.weight() + count, whole.longest_table() + positions.len())?;
+        connect(&mut soup, mode, &indices, material, &mut shapes);
+        whole.append(&soup, DAffine3::IDENTITY, 0, 0);
+    }
+    Ok(whole)
+}
+
+struct Attributes<'a> {
+    data: &'a Data<'a>,
+    primitive: &'a Primitive,
+    draco: Option<Draco<'a>>,
+}
+
+impl Attributes<'_> {
+    /// It must have `count` elements, if that is given.
+    fn get(&self, semantic: Semantic, count: Option<usize>) -> Outcome<Option<Table>> {
+        let name = semantic.to_string();
+        let Some(accessor) = self.primitive.attributes.get(&Checked::Valid(semantic)) else {
+            return Ok(None);
+        };
+        let table = match self.draco.as_ref().and_then(|draco| draco.attribute(self.data, &name)) {
+            Some(table) => self.data.normalized(accessor.value(), table?),
+            None => self.data.accessor(accessor.value()),
+        }?;
+        match count.filter(|&count| count != table.len()) {
+            Some(count) => {
+                Err(format!("`{name}` has {} elements, for {count} positions", table.len()))
+            }
+            None => Ok(Some(table)),
+        }
+    }
+
+    /// The tables of its vertices, and the number of its material.
+    fn vertices(
+        &self,
+        positions: &Table,
+        palette: &mut Palette,
+        undrawn: &mut BTreeSet<String>,
+    ) -> Outcome<(Soup, u32)> {
+        let (count, index) = (Some(positions.len()), self.primitive.material.map(|it| it.value()));
+        let mut soup =
+            Soup { positions: positions.rows().map(DVec3::from).collect(), ..Soup::default() };
+        if let Some(normals) = self.get(Semantic::Normals, count)? {
+            soup.normals
+                .extend(normals.rows().map(|it| DVec3::from(it).normalize_or_zero().as_vec3()));
+        }
+        let needs = palette.needs(index)?;
+        let uvs = needs
+            .uv_set
+            .map(|set| self.get(Semantic::TexCoords(set), count))
+            .transpose()?
+            .flatten();
+        // In glTF v points down.
+        soup.uvs.extend(uvs.iter().flat_map(Table::rows).map(|[u, v]| DVec2::new(u, 1.0 - v)));
+        if needs.tangents
+            && let Some(tangents) = self.get(Semantic::Tangents, count)?
+        {
+            soup.tangents.extend(tangents.rows::<4>().map(|tangent| tangent.map(|it| it as f32)));
+        }
+        let colors = if needs.colors { self.get(Semantic::Colors(0), count)? } else { None };
+        let unit = |value: f64| if value >= 0.0 { value.min(1.0) as f32 } else { 0.0 };
+        soup.colors.extend(colors.iter().flat_map(Table::rows).map(|color| color.map(unit)));
+        let alphas = colors.iter().flat_map(Table::rows).map(|[_, _, _, alpha]| unit(alpha));
+        let [least, most] =
+            alphas.fold([1.0, 0.0], |[least, most], it| [it.min(least), it.max(most)]);
+        if needs.alpha && least < most {
+            undrawn.insert("vertex alpha that varies".into());
+        }
+        let alpha = if needs.alpha && colors.is_some() { most } else { 1.0 };
+        let variant = Variant {
+            index,
+            has_uvs: uvs.is_some(),
+            has_colors: colors.is_some(),
+            alpha: alpha.to_bits(),
+        };
+        Ok((soup, palette.number(variant)))
+    }
+
+    fn skin(&self, count: usize) -> Outcome<Vec<[Table; 2]>> {
+        let mut sets = Vec::new();
+        while let Some(joints) = self.get(Semantic::Joints(sets.len() as u32), Some(count))?
+            && let Some(weights) = self.get(Semantic::Weights(sets.len() as u32), Some(count))?
+        {
+            sets.push([joints, weights]);
+        }
+        Ok(sets)
+    }
+
+    fn indices(&self, count: usize) -> Outcome<Vec<u32>> {
+        let indices: Vec<u32> = match (&self.draco, self.primitive.indices) {
+            (Some(draco), _) => draco.indices(),
+            (None, Some(it)) => {
+                self.data.accessor(it.value())?.values.iter().map(|&it| it as u32).collect()
+            }
+            (None, None) => (0..count as u32).collect(),
+        };
+        match indices.iter().find(|&&index| index as usize >= count) {
+            Some(index) => {
+                Err(format!("the index {index} is out of range: there are {count} positions"))
+            }
+            None => Ok(indices),
+        }
+    }
+}
+
+/// Adds the triangles or the strokes that a mode makes of some indices. `shapes` counts them.
+fn connect(soup: &mut Soup, mode: Mode, indices: &[u32], material: u32, shapes: &mut u32) {
+    let (count, has_uvs, has_normals) =
+        (indices.len(), !soup.uvs.is_empty(), !soup.normals.is_empty());
+    let (shape_count, corners): (usize, fn(usize) -> [usize; 3]) = match mode {
+        Mode::Points => (count, |k| [k; 3]),
+        Mode::Lines => (count / 2, |k| [2 * k, 2 * k + 1, 0]),
+        Mode::LineStrip => (count.saturating_sub(1), |k| [k, k + 1, 0]),
+        Mode::LineLoop => (count, |k| [k, k + 1, 0]),
+        Mode::Triangles => (count / 3, |k| [3 * k, 3 * k + 1, 3 * k + 2]),
+        Mode::TriangleStrip => (count.saturating_sub(2), |k| [k, k + 1 + k % 2, k + 2 - k % 2]),
+        Mode::TriangleFan => (count.saturating_sub(2), |k| [k + 1, k + 2, 0]),
+    };
+    for shape in 0..shape_count {
+        let positions @ [from, to, _] =
+            corners(shape).map(|k| indices[if k == count { 0 } else { k }]);
+        let source = Source { object: 0, face: std::mem::replace(shapes, *shapes + 1) };
+        let or_absent = |is_there: bool| if is_there { positions } else { [ABSENT; 3] };
+        let (uvs, normals) = (or_absent(has_uvs), or_absent(has_normals));
+        if matches!(mode, Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan) {
+            // glTF asks for flat shading where there are no normals.
+            let smoothing = if has_normals { Smoothing::BY_ANGLE } else { Smoothing::FLAT };
+            soup.triangles.push(LooseTriangle {
+                positions,
+                uvs,
+                normals,
+                material,
+                smoothing,
+                source,
+            });
+        } else {
+            soup.strokes.push(LooseStroke {
+                positions: [from, to],
+                normal: normals[0],
+                material,
+                source,
+            });
+        }
+    }
+}

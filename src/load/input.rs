@@ -1,0 +1,77 @@
+//! The bytes of one file, whether they lie on the disk or were unpacked into memory.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
+use std::path::{Path, PathBuf};
+
+use crate::base::error::{Error, Result};
+
+pub(super) trait Stream: BufRead + Seek {}
+
+impl<T: BufRead + Seek> Stream for T {}
+
+pub(super) struct Input {
+    /// What messages call it. A member of an archive is named as if the archive were a folder.
+    pub path: PathBuf,
+    pub length: u64,
+    memory: Option<Vec<u8>>,
+}
+
+impl Input {
+    /// A regular file. Anything else, such as a pipe or a device, could block or never end.
+    pub fn on_disk(path: &Path) -> Result<Self> {
+        let metadata = path.metadata().and_then(|metadata| match metadata.is_file() {
+            true => Ok(metadata),
+            false => Err(io::Error::new(io::ErrorKind::InvalidInput, "it is not a regular file")),
+        });
+        let metadata = metadata.map_err(|cause| Error::Read { path: path.into(), cause })?;
+        Ok(Self { path: path.into(), length: metadata.len(), memory: None })
+    }
+
+    pub fn in_memory(path: &Path, bytes: Vec<u8>) -> Self {
+        Self { path: path.into(), length: bytes.len() as u64, memory: Some(bytes) }
+    }
+
+    /// Reads it from the start, as often as is needed.
+    pub fn stream(&self) -> Result<Box<dyn Stream + '_>> {
+        Ok(match &self.memory {
+            Some(bytes) => Box::new(Cursor::new(&bytes[..])),
+            None => Box::new(BufReader::new(File::open(&self.path).map_err(self.unreadable())?)),
+        })
+    }
+
+    /// At most its first `count` bytes.
+    pub fn start(&self, count: u64) -> Result<Cow<'_, [u8]>> {
+        let count = count.min(self.length);
+        if let Some(bytes) = &self.memory {
+            return Ok(bytes[..count as usize].into());
+        }
+        let mut bytes = Vec::new();
+        bytes
+            .try_reserve_exact(count as usize)
+            .map_err(io::Error::from)
+            .map_err(self.unreadable())?;
+        self.stream()?.take(count).read_to_end(&mut bytes).map_err(self.unreadable())?;
+        Ok(bytes.into())
+    }
+
+    pub fn bytes(&self) -> Result<Cow<'_, [u8]>> {
+        self.start(self.length)
+    }
+
+    pub fn unreadable(&self) -> impl Fn(io::Error) -> Error {
+        |cause| Error::Read { path: self.path.clone(), cause }
+    }
+
+    /// Its path as it would be if it were unpacked: `a.obj` for `a.obj.gz`.
+    pub fn plain_path(&self) -> PathBuf {
+        let is_packed = super::has_extension(&self.path, "gz");
+        if is_packed { self.path.with_extension("") } else { self.path.clone() }
+    }
+
+    /// The name of an object that has none of its own.
+    pub fn stem(&self) -> String {
+        self.plain_path().file_stem().unwrap_or_default().to_string_lossy().into()
+    }
+}

@@ -1,0 +1,158 @@
+//! Reads PLY: faces, triangle strips, edges and bare vertices.
+
+mod rows;
+mod tables;
+
+use ply_rs_bw::ply::Header;
+
+use super::colors::{are_white, linear_colors};
+use super::model::{Context, Model, check_size};
+use super::paths::{Finder, TEXTURE_FOLDERS, folder_of};
+use super::polygon::Triangulator;
+use super::texture::{Role, Usage};
+use super::{counted, quoted};
+use crate::base::error::Result;
+use crate::scene::material::{MapKind, Material, TextureMap};
+use crate::scene::mesh::Source;
+use crate::scene::soup::{ABSENT, LooseStroke, LooseTriangle, Soup};
+use rows::Rows;
+use tables::{Faces, Tables};
+
+pub(super) fn read(context: &mut Context) -> Result<Model> {
+    let input = context.input;
+    let (header, mut rows) = Rows::open(input)?;
+    let count_of = |name: &str| header.elements.get(name).map_or(0, |element| element.count);
+    check_size(count_of("face"), count_of("vertex")).map_err(|why| context.fault(why))?;
+    let mut tables = Tables::default();
+    for element in header.elements.values() {
+        tables.read(&mut rows, element, count_of("vertex"))?;
+    }
+    rows.numbers.report(&input.path, context.diagnostics);
+    let Tables { vertices: mut soup, mut faces, edges, mut undrawn, .. } = tables;
+    if soup.positions.len() != count_of("vertex") {
+        return Err(context.fault("its vertices lack `x`, `y` or `z`"));
+    }
+
+    let has_uvs = !(soup.uvs.is_empty() && faces.uvs.is_empty());
+    let mut materials = textured_materials(&header, has_uvs, context)?;
+    let is_textured = materials.iter().any(|material| material.maps().next().is_some());
+    soup.colors = linear_colors(soup.colors);
+    let has_vertex_colors = !context.options.ignore_vertex_colors && !are_white(&soup.colors);
+    if !has_vertex_colors {
+        soup.colors.clear();
+    }
+    // MeshLab writes face colours beside a texture or vertex colours, which stand for the same.
+    faces.colors =
+        if has_vertex_colors || is_textured { Vec::new() } else { linear_colors(faces.colors) };
+    materials.push(Material::painted_if(has_vertex_colors || !faces.colors.is_empty()));
+    if !is_textured {
+        // Coordinates with no texture to read are no reason for a seam.
+        (soup.uvs, faces.uvs) = (Vec::new(), Vec::new());
+    }
+
+    let short = add_faces(&mut soup, &faces, materials.len() as u32 - 1);
+    undrawn.extend(
+        (short > 0).then(|| format!("{} of fewer than three corners", counted(short, "face"))),
+    );
+    let (material, first) = (materials.len() as u32 - 1, faces.corner_counts.len() as u32);
+    soup.strokes.extend(edges.into_iter().zip(first..).map(|(positions, face)| LooseStroke {
+        positions,
+        normal: ABSENT,
+        material,
+        source: Source { object: 0, face },
+    }));
+    if soup.weight() == 0 {
+        check_size(2 * soup.positions.len(), 0).map_err(|why| context.fault(why))?;
+        soup.make_dots(material);
+    }
+    context.diagnostics.warn_of_undrawn(&input.path, undrawn);
+    Ok(Model { soup, materials, object_names: vec![input.stem()] })
+}
+
+/// A material for each `comment TextureFile`.
+fn textured_materials(
+    header: &Header,
+    has_uvs: bool,
+    context: &mut Context,
+) -> Result<Vec<Material>> {
+    let names = header.comments.iter().filter_map(|comment| {
+        let (keyword, name) = comment.split_once([' ', '\t'])?;
+        keyword.eq_ignore_ascii_case("TextureFile").then(|| name.trim())
+    });
+    let (mut finder, folder) =
+        (Finder::new(context.store, TEXTURE_FOLDERS), folder_of(&context.input.path));
+    let role = if context.options.ignore_texture_alpha { Role::Color } else { Role::ColorAndAlpha };
+    let mut keys = Vec::new();
+    for name in names {
+        let found = finder.find(name, &[folder], context.diagnostics);
+        let found = found.and_then(|file| {
+            has_uvs.then_some(file).ok_or("the file has no texture coordinates".into())
+        });
+        if let Err(why) = &found {
+            context.warn(format!(
+                "cannot use the texture {} ({why}); drawing without it",
+                quoted(name)
+            ));
+        }
+        let store = context.store;
+        keys.push(
+            found
+                .ok()
+                .map(|file| context.textures.ask(&file, Usage::of(role), || store.open(&file))),
+        );
+    }
+    context.textures.decode(context.diagnostics)?;
+    let materials = keys.iter().map(|key| {
+        let made = key.as_ref().and_then(|key| context.textures.get(key));
+        let mut material = Material::painted_if(made.is_some());
+        let lay = |made: &super::texture::Made| TextureMap::plain(made.texture.clone());
+        material.maps[MapKind::Color as usize] = made.map(lay);
+        material.maps[MapKind::Opacity as usize] = made.filter(|made| made.has_alpha).map(lay);
+        material
+    });
+    Ok(materials.collect())
+}
+
+/// Returns how many faces have too few corners. `plain` is the material after those with textures.
+fn add_faces(soup: &mut Soup, faces: &Faces, plain: u32) -> usize {
+    let (mut triangulator, mut outline, mut short) = (Triangulator::default(), Vec::new(), 0);
+    let (has_normals, has_vertex_uvs) = (!soup.normals.is_empty(), !soup.uvs.is_empty());
+    let first_uv = soup.uvs.len() as u32;
+    soup.uvs.extend(&faces.uvs);
+    soup.triangles.reserve(faces.corner_counts.len());
+    let mut end = 0;
+    for (face, &count) in faces.corner_counts.iter().enumerate() {
+        let first = end;
+        end += count as usize;
+        let vertices = &faces.vertices[first..end];
+        if count < 3 {
+            short += 1;
+            continue;
+        }
+        outline.clear();
+        outline.extend(vertices.iter().map(|&vertex| soup.positions[vertex as usize]));
+        // A colour belongs to a position, so a face that has one gets positions of its own.
+        let own = faces.colors.get(face).map(|&color| {
+            soup.colors.resize(soup.positions.len(), [1.0; 3]);
+            soup.positions.extend(&outline);
+            soup.colors.resize(soup.positions.len(), color);
+            soup.positions.len() as u32 - count
+        });
+        let material = faces.textures.get(face).map_or(0, |&texture| texture.min(plain));
+        let source = Source { object: 0, face: face as u32 };
+        soup.triangles.extend(triangulator.split(&outline).iter().map(|corners| {
+            let shared = corners.map(|k| vertices[k as usize]);
+            let or_absent = |is_there: bool| if is_there { shared } else { [ABSENT; 3] };
+            let positions = own.map_or(shared, |own| corners.map(|k| own + k));
+            LooseTriangle {
+                uvs: match end <= faces.uvs.len() {
+                    true => corners.map(|k| first_uv + first as u32 + k),
+                    false => or_absent(has_vertex_uvs),
+                },
+                normals: or_absent(has_normals),
+                ..LooseTriangle::plain(positions, material, source)
+            }
+        }));
+    }
+    short
+}

@@ -1,0 +1,204 @@
+//! Picks out of a PLY file's elements what can be drawn.
+
+use std::collections::BTreeSet;
+
+use glam::{DVec2, DVec3};
+use ply_rs_bw::ply::ElementDef;
+
+use super::rows::{Rows, Values, white_of};
+use crate::base::error::Result;
+use crate::load::model::check_size;
+use crate::load::polygon::MAX_CORNERS;
+use crate::load::quoted;
+use crate::scene::soup::Soup;
+
+/// The constant term of a Gaussian splat's spherical harmonics is this times its coefficient.
+const SPLAT_COLOR: f64 = 0.282_094_791_8;
+
+/// Faces, with their corners one after another.
+#[derive(Default)]
+pub(super) struct Faces {
+    pub corner_counts: Vec<u32>,
+    pub vertices: Vec<u32>,
+    /// Each is empty, or has one entry for each face.
+    pub colors: Vec<[f32; 3]>,
+    pub textures: Vec<u32>,
+    /// Empty, or one for each corner.
+    pub uvs: Vec<DVec2>,
+}
+
+#[derive(Default)]
+pub(super) struct Tables {
+    /// Only its tables are filled. Its colours are as written.
+    pub vertices: Soup,
+    pub faces: Faces,
+    pub edges: Vec<[u32; 2]>,
+    /// What the file holds that is not drawn.
+    pub undrawn: BTreeSet<String>,
+    triangle_count: usize,
+}
+
+/// The indices of the properties that have the first of these sets of names which is there whole.
+fn find<const N: usize>(element: &ElementDef, spellings: &[[&str; N]]) -> Option<[usize; N]> {
+    spellings.iter().find_map(|names| {
+        let found = names.map(|name| element.properties.get_index_of(name));
+        found.iter().all(Option::is_some).then(|| found.map(Option::unwrap_or_default))
+    })
+}
+
+/// Reads a row's colour, from 0 to 255 if it is of whole numbers.
+#[derive(Clone, Copy)]
+struct Paint {
+    channels: [usize; 3],
+    alpha: Option<usize>,
+    white: Option<f64>,
+}
+
+impl Paint {
+    fn of(element: &ElementDef) -> Option<Self> {
+        let names = [
+            ["red", "green", "blue"],
+            ["diffuse_red", "diffuse_green", "diffuse_blue"],
+            ["r", "g", "b"],
+        ];
+        let channels = find(element, &names)?;
+        let white = white_of(&element.properties[channels[0]].data_type);
+        Some(Self { channels, alpha: element.properties.get_index_of("alpha"), white })
+    }
+
+    fn color(self, row: &Values) -> [f32; 3] {
+        self.channels.map(|channel| (row.number(channel) / self.white.unwrap_or(1.0)) as f32)
+    }
+
+    /// An alpha of zero is what many scanners write for none.
+    fn is_translucent(self, row: &Values) -> bool {
+        self.alpha.is_some_and(|at| (1e-9..self.white.unwrap_or(1.0)).contains(&row.number(at)))
+    }
+}
+
+impl Tables {
+    pub fn read(
+        &mut self,
+        rows: &mut Rows,
+        element: &ElementDef,
+        vertex_count: usize,
+    ) -> Result<()> {
+        let index = |value: f64| match value >= 0.0
+            && value < vertex_count as f64
+            && value.fract() == 0.0
+        {
+            true => Ok(value as u32),
+            false => Err(format!(
+                "the index {value} is out of range: the file has {vertex_count} vertices"
+            )),
+        };
+        let corners = find(element, &[["vertex_indices"], ["vertex_index"]]);
+        let ends = find(element, &[["vertex1", "vertex2"], ["v1", "v2"]]);
+        let position = find(element, &[["x", "y", "z"]]);
+        match (element.name.as_str(), position, corners, ends) {
+            ("vertex", Some(position), ..) => self.read_vertices(rows, element, position),
+            ("face", _, Some([corners]), _) => self.read_faces(rows, element, corners, &index),
+            ("tristrips", _, Some([corners]), _) => rows.read(element, &mut |row| {
+                for strip in row.list(corners).split(|&value| value == -1.0) {
+                    for (turn, three) in strip.windows(3).enumerate() {
+                        let order = if turn % 2 == 0 { [0, 1, 2] } else { [1, 0, 2] };
+                        self.add_face(&order.map(|k| three[k]), &index)?;
+                    }
+                }
+                Ok(())
+            }),
+            ("edge", _, _, Some([from, to])) => rows.read(element, &mut |row| {
+                self.edges.push([index(row.number(from))?, index(row.number(to))?]);
+                check_size(2 * self.edges.len(), 0)
+            }),
+            _ => {
+                if element.count > 0 {
+                    self.undrawn.insert(format!("the element {}", quoted(&element.name)));
+                }
+                rows.read(element, &mut |_| Ok(()))
+            }
+        }
+    }
+
+    fn read_vertices(
+        &mut self,
+        rows: &mut Rows,
+        element: &ElementDef,
+        position: [usize; 3],
+    ) -> Result<()> {
+        let normal = find(element, &[["nx", "ny", "nz"], ["normal_x", "normal_y", "normal_z"]]);
+        let uv = find(
+            element,
+            &[["s", "t"], ["u", "v"], ["texture_u", "texture_v"], ["texture_s", "texture_t"]],
+        );
+        let (paint, splat) = (Paint::of(element), find(element, &[["f_dc_0", "f_dc_1", "f_dc_2"]]));
+        let (soup, mut is_translucent) = (&mut self.vertices, false);
+        rows.read(element, &mut |row| {
+            let vector = |at: [usize; 3]| DVec3::from(at.map(|at| row.number(at)));
+            soup.positions.push(vector(position));
+            soup.normals.extend(normal.map(|at| vector(at).normalize_or_zero().as_vec3()));
+            soup.uvs.extend(uv.map(|at| DVec2::from(at.map(|at| row.number(at)))));
+            let of_splat = |at| {
+                (vector(at) * SPLAT_COLOR + 0.5).clamp(DVec3::ZERO, DVec3::ONE).as_vec3().to_array()
+            };
+            soup.colors
+                .extend(paint.map(|paint| paint.color(&row)).or_else(|| splat.map(of_splat)));
+            is_translucent |= paint.is_some_and(|paint| paint.is_translucent(&row));
+            Ok(())
+        })?;
+        self.undrawn.extend(is_translucent.then(|| "the alpha of its colours".into()));
+        self.undrawn.extend(splat.map(|_| "the shape and opacity of its Gaussian splats".into()));
+        Ok(())
+    }
+
+    fn read_faces(
+        &mut self,
+        rows: &mut Rows,
+        element: &ElementDef,
+        corners: usize,
+        index: Index,
+    ) -> Result<()> {
+        let (paint, mut is_translucent) = (Paint::of(element), false);
+        let (uvs, texture) = (find(element, &[["texcoord"]]), find(element, &[["texnumber"]]));
+        rows.read(element, &mut |row| {
+            let [face, first] = [self.faces.corner_counts.len(), self.faces.vertices.len()];
+            self.add_face(row.list(corners), index)?;
+            let faces = &mut self.faces;
+            if let Some(paint) = paint {
+                faces.colors.resize(face, [1.0; 3]);
+                faces.colors.push(paint.color(&row));
+                is_translucent |= paint.is_translucent(&row);
+            }
+            if let Some([texture]) = texture {
+                faces.textures.resize(face, 0);
+                // A negative number stands for no texture, and becomes one that the file lacks.
+                faces.textures.push(row.number(texture) as i32 as u32);
+            }
+            if let Some([uvs]) = uvs {
+                faces.uvs.resize(first, DVec2::ZERO);
+                faces
+                    .uvs
+                    .extend(row.list(uvs).as_chunks().0.iter().copied().map(DVec2::from_array));
+                faces.uvs.resize(faces.vertices.len(), DVec2::ZERO);
+            }
+            Ok(())
+        })?;
+        self.undrawn.extend(is_translucent.then(|| "the alpha of its colours".into()));
+        Ok(())
+    }
+
+    fn add_face(&mut self, corners: &[f64], index: Index) -> std::result::Result<(), String> {
+        if corners.len() > MAX_CORNERS {
+            return Err(format!("the face is over the limit of {MAX_CORNERS} corners"));
+        }
+        for &corner in corners {
+            self.faces.vertices.push(index(corner)?);
+        }
+        self.faces.corner_counts.push(corners.len() as u32);
+        self.triangle_count += corners.len().saturating_sub(2).max(1);
+        check_size(self.triangle_count, 0)
+    }
+}
+
+/// Checks a number that should be the index of a vertex.
+type Index<'a> = &'a dyn Fn(f64) -> std::result::Result<u32, String>;

@@ -1,0 +1,47 @@
+//! Where a model's other files are looked for: on the disk, or in the archive that it came from.
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use super::archive::Zip;
+use super::input::Input;
+use crate::base::error::Result;
+
+pub(super) enum Store {
+    Disk,
+    Zip(Zip),
+}
+
+impl Store {
+    pub fn exists(&self, path: &Path) -> bool {
+        match self {
+            Self::Disk => path.exists(),
+            Self::Zip(zip) => zip.has_file(path) || zip.entries(path).next().is_some(),
+        }
+    }
+
+    pub fn is_file(&self, path: &Path) -> bool {
+        match self {
+            Self::Disk => path.is_file(),
+            Self::Zip(zip) => zip.has_file(path),
+        }
+    }
+
+    /// The names in a folder, in no order, and perhaps some twice.
+    pub fn list(&self, folder: &Path) -> Vec<OsString> {
+        match self {
+            Self::Disk => {
+                let entries = Path::new(".").join(folder).read_dir().into_iter().flatten();
+                entries.flatten().map(|entry| entry.file_name()).collect()
+            }
+            Self::Zip(zip) => zip.entries(folder).map(Into::into).collect(),
+        }
+    }
+
+    pub fn open(&self, path: &Path) -> Result<Input> {
+        match self {
+            Self::Disk => Input::on_disk(path),
+            Self::Zip(zip) => zip.unpack(path),
+        }
+    }
+}

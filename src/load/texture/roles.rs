@@ -1,0 +1,173 @@
+//! Turns a picture into the textures that materials need of it.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use glam::DVec4;
+use image::DynamicImage;
+
+use super::bleed::Bleed;
+use super::normals;
+use super::picture::{FULL, Picture, quantise};
+use crate::base::grid::MAX_SIDE;
+use crate::scene::texture::{Curve, Texture};
+
+/// What a material reads from an image.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::load) enum Role {
+    ColorAndAlpha,
+    /// The colour alone, even under transparent texels.
+    Color,
+    /// The colour, opaque where the alpha is at least this and clear elsewhere.
+    Cut(u16),
+    /// The given colour channel; or else the alpha if there is any, or else the grey value.
+    Opacity(Option<usize>),
+    Normals,
+    /// Normals, or heights that are turned into normals with a strength of these `f32` bits.
+    Bump(u32),
+    /// One texel: the mean of the stored values.
+    Mean,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::load) struct Usage {
+    pub role: Role,
+    /// Along u and along v, whether its mirror image is added, to the right and below. Repeating
+    /// that is mirrored wrapping, so no sampler has to know of it.
+    pub mirror: [bool; 2],
+}
+
+impl Usage {
+    pub fn of(role: Role) -> Self {
+        Self { role, mirror: [false; 2] }
+    }
+
+    /// The size of its texture, for an image of this size.
+    pub(super) fn size(&self, image: [u32; 2]) -> [u32; 2] {
+        self.mirrored(image).map(|side| side.min(MAX_SIDE))
+    }
+
+    fn mirrored(&self, image: [u32; 2]) -> [u32; 2] {
+        [0, 1].map(|axis| image[axis] << u32::from(self.mirror[axis]))
+    }
+}
+
+#[derive(Clone)]
+pub(in crate::load) struct Made {
+    pub texture: Arc<Texture>,
+    /// Whether any texel is less than opaque.
+    pub has_alpha: bool,
+    /// Whether its normals were made from heights, and so have their strength in them.
+    pub is_from_heights: bool,
+}
+
+/// The texture of an image that comes from no file.
+pub(in crate::load) fn from_image(image: DynamicImage) -> Made {
+    let picture = Picture::new(image, Curve::Srgb, false);
+    make(&picture, Usage::of(Role::ColorAndAlpha), &mut Vec::new())
+}
+
+/// What the user should hear of is added to `notes`.
+pub(super) fn make_all(
+    picture: &Picture,
+    usages: &BTreeSet<Usage>,
+    notes: &mut Vec<String>,
+) -> Vec<Made> {
+    if usages.iter().any(|usage| usage.role == Role::ColorAndAlpha) && is_ghostly(picture) {
+        notes.push(
+            "no texel is even half opaque; if the alpha holds something else, such as gloss, use \
+             `--ignore-texture-alpha`"
+                .into(),
+        );
+    }
+    let mut shared = BTreeMap::new();
+    let made = usages.iter().map(|&usage| {
+        // Roles that come to the same thing for this image share a texture.
+        let role = match usage.role {
+            Role::Color | Role::Cut(_) if !picture.has_alpha => Role::ColorAndAlpha,
+            Role::Opacity(None) if picture.has_alpha => Role::ColorAndAlpha,
+            role => role,
+        };
+        let same = Usage { role, ..usage };
+        shared.entry(same).or_insert_with(|| make(picture, same, notes)).clone()
+    });
+    made.collect()
+}
+
+/// Tinted glass has one alpha throughout, and a cut-out has some texels that are opaque.
+fn is_ghostly(picture: &Picture) -> bool {
+    let first = picture.stored(0, 0)[3];
+    picture.has_alpha
+        && picture.alphas().all(|alpha| alpha < FULL / 2)
+        && picture.alphas().any(|alpha| alpha != first)
+}
+
+fn make(original: &Picture, usage: Usage, notes: &mut Vec<String>) -> Made {
+    let is_from_heights = matches!(usage.role, Role::Bump(_)) && !normals::are_held_by(original);
+    let mut changed = match usage.role {
+        Role::ColorAndAlpha if !original.has_alpha => None,
+        Role::ColorAndAlpha => Some(bled(original, &|alpha| alpha)),
+        Role::Cut(least) => Some(bled(original, &|alpha| if alpha >= least { FULL } else { 0 })),
+        Role::Color => Some(original.map(original.curve, &|x, y| {
+            let [r, g, b, _] = original.stored(x, y);
+            [r, g, b, FULL]
+        })),
+        Role::Opacity(channel) => Some(mask(original, channel)),
+        Role::Bump(bits) if is_from_heights => {
+            Some(normals::from_heights(original, f32::from_bits(bits)))
+        }
+        Role::Normals | Role::Bump(_) => Some(normals::as_stored(original)),
+        Role::Mean => Some(mean(original)),
+    };
+    if usage.mirror != [false; 2] {
+        let picture = changed.as_ref().unwrap_or(original);
+        let fold = |at: u32, side: u32| at.min(2 * side - 1 - at);
+        changed = Some(picture.remake(usage.mirrored(picture.size), picture.curve, &|x, y| {
+            picture.stored(fold(x, picture.size[0]), fold(y, picture.size[1]))
+        }));
+    }
+    let picture = changed.as_ref().unwrap_or(original);
+    let ([width, height], kept @ [across, down]) =
+        (picture.size, picture.size.map(|it| it.min(MAX_SIDE)));
+    let texture = if kept == picture.size {
+        picture.texture()
+    } else {
+        notes.push(format!(
+            "the texture is {width}x{height}, over the limit of {MAX_SIDE} a side; it is reduced to {across}x{down}"
+        ));
+        picture.reduced(kept).texture()
+    };
+    Made { texture: Arc::new(texture), has_alpha: picture.has_alpha, is_from_heights }
+}
+
+fn bled(picture: &Picture, opacity: &(dyn Fn(u16) -> u16 + Sync)) -> Picture {
+    let bleed = picture
+        .alphas()
+        .any(|alpha| alpha == 0)
+        .then(|| Bleed::new(picture.size, |x, y| picture.linear(x, y)));
+    picture.map(picture.curve, &|x, y| {
+        let own = picture.stored(x, y);
+        let borrowed =
+            bleed.as_ref().filter(|_| own[3] == 0).map(|it| picture.encode(it.texel(x, y)));
+        let [r, g, b, alpha] = borrowed.unwrap_or(own);
+        [r, g, b, opacity(alpha)]
+    })
+}
+
+fn mask(picture: &Picture, channel: Option<usize>) -> Picture {
+    picture.map(Curve::Linear, &|x, y| {
+        let values = picture
+            .stored(x, y)
+            .map(|it| u32::from(quantise(f32::from(it) / 65535.0 * picture.range)));
+        let opacity =
+            channel.map_or((values[0] + values[1] + values[2]) / 3, |channel| values[channel]);
+        [FULL, FULL, FULL, opacity as u16]
+    })
+}
+
+fn mean(picture: &Picture) -> Picture {
+    let sum: DVec4 =
+        picture.places().map(|(x, y)| DVec4::from(picture.stored(x, y).map(f64::from))).sum();
+    let mean = sum / (f64::from(picture.size[0]) * f64::from(picture.size[1])) + 0.5;
+    picture.remake([1, 1], Curve::Linear, &|_, _| mean.to_array().map(|value| value as u16))
+}

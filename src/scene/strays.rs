@@ -1,0 +1,33 @@
+//! Finds the few vertices that lie so far from the rest that framing them hides the model.
+
+use glam::DVec3;
+
+use super::{Scene, bounds_of};
+
+/// At most this share of the vertices, or one triangle's, can be strays on each side.
+const FEW: f64 = 0.01;
+
+/// Strays must make the scene this many times as large as the rest is.
+const SPOILS: f64 = 10.0;
+
+impl Scene {
+    /// The box around all but the strays, if there are any.
+    pub(crate) fn bounds_without_strays(&self) -> Option<[DVec3; 2]> {
+        let positions = &self.mesh.positions;
+        let count = positions.len();
+        let few = ((count as f64 * FEW) as usize).max(3).min((count - 1) / 3);
+        let mut inner = [DVec3::ZERO; 2];
+        for axis in 0..3 {
+            let mut values: Vec<f64> = positions.iter().map(|at| at[axis]).collect();
+            for (corner, rank) in inner.iter_mut().zip([few, count - 1 - few]) {
+                corner[axis] = *values.select_nth_unstable_by(rank, f64::total_cmp).1;
+            }
+        }
+        // The model's own extremities lie just outside the inner box, and are taken back in.
+        let reach = 2.0 * inner[0].distance(inner[1]);
+        let is_near = |at: &&DVec3| at.distance(at.clamp(inner[0], inner[1])) <= reach;
+        let rest @ [low, high] = bounds_of(positions.iter().filter(is_near))?;
+        let is_spoiled = self.bounds[0].distance(self.bounds[1]) > SPOILS * low.distance(high);
+        (is_spoiled && low != high).then_some(rest)
+    }
+}

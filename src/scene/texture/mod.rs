@@ -1,0 +1,161 @@
+//! Textures, stored as the sampler reads them.
+//!
+//! A *narrow* texel is one word, in some [`Packing`]. A *wide* one is linear RGBA at 16 bits.
+//! An 8-bit image is narrow in its two finest levels, which hold fifteen sixteenths of its texels.
+//! The rest are wide, so that they keep the digits of their means. That is 5.7 bytes a texel.
+//! Only the real-time filter reads the rounded level 1. The others take its means anew.
+//!
+//! Each level has a border of one wrapped texel, so that the four texels of a bilinear sample are
+//! always adjacent in memory.
+
+mod cache;
+mod mipmaps;
+mod packing;
+
+use std::sync::{LazyLock, OnceLock};
+
+use glam::{DVec2, Vec4};
+
+use crate::base::srgb;
+use cache::WideCopy;
+pub(crate) use mipmaps::resample;
+pub(crate) use packing::{Packing, ROOT_FIELDS};
+
+/// Linear RGBA with straight alpha; 65535 stands for [`Texture::range`] in colour and 1 in alpha.
+pub(crate) type Texel = [u16; 4];
+
+/// What an image's colour values stand for. Alpha is always linear.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Curve {
+    Srgb,
+    Linear,
+}
+
+impl Curve {
+    /// Each 8-bit level, in the units of a [`Texel`].
+    #[inline(always)]
+    fn levels(self) -> &'static [u16; 256] {
+        static LINEAR: LazyLock<[u16; 256]> =
+            LazyLock::new(|| std::array::from_fn(|it| it as u16 * 257));
+        if self == Self::Srgb { srgb::levels() } else { &LINEAR }
+    }
+
+    /// The nearest 8-bit levels.
+    #[inline(always)]
+    pub fn encode(self, texel: Texel) -> [u8; 4] {
+        let narrow = |value: u16| ((u32::from(value) + 128) / 257) as u8;
+        let [r, g, b, a] = texel;
+        match self {
+            Self::Srgb => {
+                let table = srgb::nearest_levels();
+                let [r, g, b] = [r, g, b].map(|value| table[usize::from(value)]);
+                [r, g, b, narrow(a)]
+            }
+            Self::Linear => texel.map(narrow),
+        }
+    }
+}
+
+/// One mipmap level. Row 0 is the bottom one, since v points up.
+#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Level {
+    pub width: u32,
+    pub height: u32,
+    /// The index of the border's first texel, at (−1, −1), among all those of the texture.
+    pub start: u32,
+    /// The texels from one row to the next, border included.
+    pub stride: u32,
+}
+
+/// An image with its mipmaps, down to one texel.
+#[derive(Debug, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Texture {
+    /// A word for each narrow texel, then two for each wide one. Red is in the lowest bits.
+    pub words: Vec<u32>,
+    /// How many texels are narrow.
+    pub first_wide: u32,
+    /// That of the narrow texels.
+    pub packing: Packing,
+    pub levels: Vec<Level>,
+    /// The largest colour value: 1 unless the image has a high dynamic range.
+    pub range: f32,
+    /// See [`Self::steps`].
+    #[cfg_attr(feature = "snapshot", serde(skip))]
+    steps: OnceLock<Vec<[u16; 2]>>,
+    /// See [`Self::wide_words`].
+    #[cfg_attr(feature = "snapshot", serde(skip))]
+    wide_copy: OnceLock<Option<WideCopy>>,
+}
+
+impl Texture {
+    /// The width and height of the finest level.
+    #[inline(always)]
+    pub fn size(&self) -> DVec2 {
+        DVec2::new(self.levels[0].width.into(), self.levels[0].height.into())
+    }
+
+    /// The texel at (x, y) of a level, with y counted from the bottom.
+    #[inline]
+    pub fn texel(&self, level: &Level, x: u32, y: u32) -> Texel {
+        let mut texel = [[0; 4]];
+        self.read(level.start + (y + 1) * level.stride + x + 1, &mut texel, |texel| texel);
+        texel[0]
+    }
+
+    /// The exact texels from an index on, which must all be in one level.
+    #[inline]
+    pub fn read<T>(&self, index: u32, into: &mut [T], store: impl Fn(Texel) -> T) {
+        if index < self.first_wide {
+            if self.levels.get(1).is_some_and(|level| index >= level.start) {
+                return self.read_means(index, into, store);
+            }
+            return self.packing.unpack(&self.words[index as usize..], into, store);
+        }
+        let wide =
+            self.words.get((2 * index as usize - self.first_wide as usize)..).unwrap_or_default();
+        into.iter_mut().zip(bytemuck::cast_slice(wide)).for_each(|(to, &texel)| *to = store(texel));
+    }
+
+    /// Two words for every texel, unless that would take too much memory.
+    #[inline(always)]
+    pub fn wide_words(&self) -> Option<&[u32]> {
+        if self.first_wide == 0 {
+            return Some(&self.words);
+        }
+        Some(&self.wide_copy.get_or_init(|| WideCopy::of(self)).as_ref()?.0)
+    }
+
+    /// For each level, the largest difference between two neighbouring texels: in any colour, and
+    /// in alpha. It bounds what the next level has lost. Few renders ask, so it is found lazily.
+    pub fn steps(&self) -> &[[u16; 2]] {
+        self.steps.get_or_init(|| self.levels.iter().map(|it| self.largest_steps(it)).collect())
+    }
+
+    fn largest_steps(&self, &Level { height, start, stride, .. }: &Level) -> [u16; 2] {
+        let [mut lower, mut upper, mut most] = [(); 3].map(|()| vec![[0; 4]; stride as usize]);
+        self.read(start, &mut upper, |texel| texel);
+        for y in 1..=height {
+            std::mem::swap(&mut lower, &mut upper);
+            self.read(start + y * stride, &mut upper, |texel| texel);
+            // The largest in each channel of each column, so that the loop is one for vectors.
+            let neighbours = lower[1..].as_flattened().iter().zip(upper.as_flattened());
+            let own = most.as_flattened_mut().iter_mut().zip(lower.as_flattened());
+            for ((most, own), (right, above)) in own.zip(neighbours) {
+                *most = own.abs_diff(*right).max(own.abs_diff(*above)).max(*most);
+            }
+        }
+        most.iter().fold([0; 2], |[color, alpha], &[r, g, b, a]| {
+            [r.max(g).max(b).max(color), a.max(alpha)]
+        })
+    }
+}
+
+/// A texel's numbers as floats.
+#[inline(always)]
+pub(crate) fn widen([r, g, b, a]: Texel) -> Vec4 {
+    Vec4::new(r.into(), g.into(), b.into(), a.into())
+}

@@ -1,0 +1,52 @@
+//! Says why a picture looks empty although the model is in view, and what would cure it.
+
+use crate::base::error::{Result, Warning};
+use crate::base::srgb;
+use crate::image::Frame;
+use crate::settings::Background;
+use crate::tools::cli::scene_flags::Job;
+
+/// A pixel stands out if it differs from the background by this much in sRGB: twelve 8-bit levels.
+const CONTRAST: f32 = 12.0 / 255.0;
+
+/// A picture looks empty if a smaller share of its pixels than this stands out.
+const FEW: f64 = 2e-4;
+
+pub(super) fn warning(frame: &Frame, job: &mut Job) -> Result<Option<Warning>> {
+    let Job { scene, camera, settings, renderer } = job;
+    let enough = (FEW * frame.pixels.len() as f64).ceil() as usize;
+    let bounds = settings.background.rgba().map(|value| {
+        let level = srgb::from_linear_f32(value);
+        [level - CONTRAST, level + CONTRAST].map(|it| srgb::to_linear(it.into()) as f32)
+    });
+    let stands_out = |pixel: &&[f32; 4]| {
+        pixel.iter().zip(bounds).any(|(&it, [low, high])| it < low || it > high)
+    };
+    if !frame.warnings.is_empty()
+        || frame.pixels.iter().filter(stands_out).nth(enough - 1).is_some()
+    {
+        return Ok(None);
+    }
+    let covered = renderer.hits(scene, camera, settings)?.values.iter().flatten().count();
+    let message = if covered >= enough && settings.background != Background::Transparent {
+        "the model is nearly invisible against the background; try `--background gray`".into()
+    } else if let Some(rest) = scene.bounds_without_strays().filter(|_| camera.eye.is_none()) {
+        let whole = std::mem::replace(&mut scene.framed, rest);
+        let pose = camera.pose(scene, settings.size);
+        scene.framed = whole;
+        let pose = pose?;
+        // Enough decimals to place the camera within a thousandth of the model's size.
+        let decimals = (3.0 - rest[0].distance(rest[1]).log10()).max(0.0) as usize + 1;
+        let [eye, target] = [pose.eye, pose.target]
+            .map(|at| at.to_array().map(|it| format!("{it:.decimals$}")).join(","));
+        format!(
+            "the model covers almost no pixels, since a few vertices lie far from the rest; \
+             `--eye {eye} --target {target}` leaves them out"
+        )
+    } else {
+        "the model covers almost no pixels; come closer with `--eye` and `--target`, or widen any \
+         lines and points with `--line-width` and `--point-size`"
+            .into()
+    };
+    Ok(Some(Warning { path: None, line: None, message }))
+}

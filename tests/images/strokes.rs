@@ -1,0 +1,123 @@
+//! Lines and dots have their width in pixels, in every method and at any distance.
+
+use std::f64::consts::PI;
+
+use midline::{Camera, Frame, Method, Outputs, Projection, Renderer, Scene, Settings};
+
+use crate::support::{open, render, settings};
+
+const SIDE: u32 = 64;
+
+fn white(shapes: &str) -> Scene {
+    open(&[("a.obj", format!("newmtl a\nKd 1\nnewmtl black\nKd 0\nusemtl a\n{shapes}").as_bytes())])
+}
+
+/// From the origin down −z. At a distance of one, a unit is 32 pixels.
+fn perspective() -> Camera {
+    let mut camera = Camera::default();
+    (camera.eye, camera.target) = (Some([0.0; 3]), Some([0.0, 0.0, -1.0]));
+    camera.projection = Projection::Perspective(90.0);
+    camera
+}
+
+fn with_width(method: Method, width: f64) -> Settings {
+    let mut settings = settings(method, [SIDE; 2]);
+    (settings.line_width, settings.point_size) = (Some(width), Some(width));
+    settings
+}
+
+/// The post-filters see only the image of `point`, and do not keep its light.
+fn methods() -> impl Iterator<Item = Method> {
+    Method::ALL
+        .iter()
+        .copied()
+        .filter(|it| !matches!(it, Method::Lau | Method::Fxaa | Method::Mlaa))
+}
+
+fn light(frame: &Frame, columns: std::ops::Range<usize>) -> f64 {
+    let rows = frame.pixels().chunks(SIDE as usize);
+    rows.flat_map(|row| &row[columns.clone()]).map(|pixel| f64::from(pixel[0])).sum()
+}
+
+#[test]
+fn a_receding_line_keeps_its_width_in_every_method() {
+    // On the screen it runs from (3.2, 41.6) to (60.8, 24), while its distance grows tenfold.
+    let scene = white("v -0.9 -0.3 -1\nv 9 2.5 -10\nl 1 2");
+    for method in methods() {
+        for width in [2.0, 5.0] {
+            let found = light(&render(&scene, &perspective(), &with_width(method, width)), 12..52);
+            let expected = 40.0 * width * (17.6f64 / 57.6).hypot(1.0);
+            let tolerance =
+                if matches!(method, Method::Exact | Method::Feibush) { 1e-5 } else { 0.03 };
+            assert!((found / expected - 1.0).abs() < tolerance, "{method}, {width}: {found}");
+        }
+    }
+}
+
+#[test]
+fn a_line_that_passes_behind_the_eye_keeps_its_width() {
+    // It comes in from the left border, along a row, and ends in column 28.
+    let scene = white("v -1 0.01 5\nv -1 0.01 -8\nl 1 2");
+    let found = light(&render(&scene, &perspective(), &with_width(Method::Exact, 3.0)), 0..20);
+    assert!((found / (60.0 * 0.01f64.hypot(1.0)) - 1.0).abs() < 1e-5, "{found}");
+}
+
+#[test]
+fn bare_vertices_are_round_dots_of_their_colours() {
+    let scene = open(&[("a.obj", b"v -0.51 0.013 -1 1 0 0\nv 25 0 -50 0 1 0")]);
+    for method in methods() {
+        let frame = render(&scene, &perspective(), &with_width(method, 12.0));
+        let tolerance = if matches!(method, Method::Exact | Method::Feibush) { 1e-5 } else { 0.04 };
+        for (channel, centre) in [(0, [15.68, 31.584]), (1, [48.0, 32.0])] {
+            let mut sum = 0.0;
+            for (pixel, index) in frame.pixels().iter().zip(0..) {
+                let [x, y] = [index % SIDE, index / SIDE].map(|at| f64::from(at) + 0.5);
+                assert!(
+                    pixel[channel] == 0.0 || (x - centre[0]).hypot(y - centre[1]) < 7.6,
+                    "{method}"
+                );
+                sum += f64::from(pixel[channel]);
+            }
+            assert!((sum / (36.0 * PI) - 1.0).abs() < tolerance, "{method}: {sum}");
+        }
+    }
+}
+
+#[test]
+fn a_face_hides_what_is_behind_it_but_not_a_line_that_lies_on_it() {
+    let slope = "usemtl black\nv -9 -3 -1\nv 9 -3 -1\nv 9 3 -7\nv -9 3 -7\nf -4 -3 -2 -1\n";
+    let scene = |z: f64| white(&format!("v -9 0 {z}\nv 9 0 {z}\nl 1 2\n{slope}"));
+    for method in methods() {
+        let seen = |z| light(&render(&scene(z), &perspective(), &with_width(method, 2.0)), 12..52);
+        assert_eq!(seen(-5.0), 0.0, "{method}");
+        assert!((seen(-4.0) / 80.0 - 1.0).abs() < 0.01, "{method}: {}", seen(-4.0));
+    }
+}
+
+#[test]
+fn strokes_are_numbered_after_the_faces_and_a_broken_one_is_only_skipped() {
+    let scene =
+        white("v 0 0 -2\no wire\np 1\nl 1 9\no wall\nv -9 -9 -3\nv 9 -9 -3\nv 0 9 -3\nf 2 3 4");
+    assert_eq!(
+        (scene.object_names(), scene.triangle_count()),
+        (&["wall".to_owned(), "wire".into()][..], 1)
+    );
+    assert!(scene.warnings()[0].message.contains("skipped 1 `l` or `p` statement"));
+    let mut outputs = Outputs::default();
+    outputs.ids = true;
+    let drawn = Renderer::new().render_outputs(
+        &scene,
+        &perspective(),
+        &with_width(Method::Abaa, 8.0),
+        &outputs,
+    );
+    let ids = drawn.unwrap().ids.unwrap();
+    assert_eq!([ids[32 * 64 + 34], ids[32 * 64 + 37]], [[1, 1], [0, 0]]);
+}
+
+#[test]
+fn a_lone_point_is_framed() {
+    let scene = white("v 5 6 7\np 1");
+    let found = light(&render(&scene, scene.camera(), &with_width(Method::Exact, 2.0)), 31..33);
+    assert!((found - PI).abs() < 0.05, "{found}");
+}
