@@ -1,0 +1,3 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| midline_fuzz::try_with("model.zip", bytes, "model.zip"));

@@ -1,0 +1,7 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| midline_fuzz::try_with(
+    "texture.tga",
+    bytes,
+    "model.obj"
+));
