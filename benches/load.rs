@@ -1,4 +1,5 @@
-//! Times `Scene::open` beside tobj alone, on generated meshes, and reports the peak memory.
+//! Times `Scene::open` beside tobj alone, on generated meshes, and reports the peak memory. The
+//! binary PLY is set beside tobj on the same mesh as an OBJ.
 //!
 //! `cargo bench --bench load -- [TRIANGLES]...`; by default 300 000 and 3 000 000. Each load runs
 //! in a process of its own, so that its peak is its own. Memory is reported on Linux only.
@@ -7,7 +8,7 @@ use std::error::Error;
 use std::f64::consts::TAU;
 use std::fs::File;
 use std::io::{BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
@@ -42,12 +43,18 @@ fn main() -> Outcome<()> {
     for size in sizes {
         for kind in [Kind::Bare, Kind::Full, Kind::Shuffled] {
             let triangles = write_torus(&path, size, kind)?;
-            let ([ours, peak], [theirs, _]) = (median("midline", &path)?, median("tobj", &path)?);
-            let (name, ratio, bytes) =
-                (format!("{kind:?}"), ours / theirs, peak / triangles as f64);
-            println!(
-                "{name:<9} {triangles:>9} {ours:>10.3} {theirs:>8.3} {ratio:>6.2} {bytes:>22.0}"
-            );
+            let [theirs, _] = median("tobj", &path)?;
+            let mut files = vec![(format!("{kind:?}"), path.clone())];
+            if kind == Kind::Bare {
+                files.push(("Bare PLY".into(), convert_to_ply(&path)?));
+            }
+            for (name, path) in files {
+                let [ours, peak] = median("midline", &path)?;
+                let (ratio, bytes) = (ours / theirs, peak / triangles as f64);
+                println!(
+                    "{name:<9} {triangles:>9} {ours:>10.3} {theirs:>8.3} {ratio:>6.2} {bytes:>22.0}"
+                );
+            }
         }
     }
     Ok(())
@@ -115,4 +122,32 @@ fn write_torus(path: &Path, triangles: usize, kind: Kind) -> Outcome<usize> {
     }
     file.flush()?;
     Ok(order.len())
+}
+
+/// Writes a binary PLY beside a bare OBJ, with its vertices in the same order.
+fn convert_to_ply(obj: &Path) -> Outcome<PathBuf> {
+    let (mut body, mut vertices, mut faces) = (Vec::new(), 0, 0);
+    for line in std::fs::read_to_string(obj)?.lines() {
+        let words = line.split(' ').skip(1);
+        if line.starts_with('v') {
+            vertices += 1;
+            for word in words {
+                body.extend(word.parse::<f32>()?.to_le_bytes());
+            }
+        } else {
+            faces += 1;
+            body.push(3);
+            for word in words {
+                body.extend((word.parse::<i32>()? - 1).to_le_bytes());
+            }
+        }
+    }
+    let header = format!(
+        "ply\nformat binary_little_endian 1.0\nelement vertex {vertices}\n\
+         property float x\nproperty float y\nproperty float z\n\
+         element face {faces}\nproperty list uchar int vertex_indices\nend_header\n"
+    );
+    let path = obj.with_extension("ply");
+    std::fs::write(&path, [header.into_bytes(), body].concat())?;
+    Ok(path)
 }
