@@ -45,12 +45,17 @@ fn no_output_replaces_a_file_of_the_scene_under_any_name() {
 }
 
 #[test]
-fn a_black_model_gets_a_warning_whose_cure_works() {
+fn a_model_like_its_background_gets_a_warning_whose_cure_works() {
     let sandbox = Sandbox::new();
-    sandbox.write("card.mtl", "newmtl paint\nKd 0.001");
-    let warning = sandbox.run("render card.obj -o out.png --size 64x64").stderr;
-    assert!(warning.contains("nearly invisible"), "{warning}");
-    sandbox.png(&format!("card.obj --size 64x64 {}", warning.split('`').nth(1).unwrap()));
+    for (paint, flags) in
+        [("Kd 0.001", ""), ("Kd 0\nd 0.3", ""), ("Kd 0\nKe 1", " --background white")]
+    {
+        sandbox.write("card.mtl", &format!("newmtl paint\n{paint}"));
+        let warning =
+            sandbox.run(&format!("render card.obj -o out.png --size 64x64{flags}")).stderr;
+        assert!(warning.contains("nearly invisible"), "{warning}");
+        sandbox.png(&format!("card.obj --size 64x64 {}", warning.split('`').nth(1).unwrap()));
+    }
 }
 
 #[test]

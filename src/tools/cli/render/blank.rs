@@ -3,7 +3,7 @@
 use crate::base::error::{Result, Warning};
 use crate::base::srgb;
 use crate::image::Frame;
-use crate::settings::Background;
+use crate::settings::{Background, Method, TextureFilter};
 use crate::tools::cli::scene_flags::Job;
 
 /// A pixel stands out if it differs from the background by this much in sRGB: twelve 8-bit levels.
@@ -27,9 +27,17 @@ pub(super) fn warning(frame: &Frame, job: &mut Job) -> Result<Option<Warning>> {
     {
         return Ok(None);
     }
-    let covered = renderer.hits(scene, camera, settings)?.values.iter().flatten().count();
-    let message = if covered >= enough && settings.background != Background::Transparent {
-        "the model is nearly invisible against the background; try `--background gray`".into()
+    let mut bare = settings.for_geometry(Method::Point, TextureFilter::Bilinear)?;
+    bare.background = Background::Transparent;
+    let coverage = renderer.render(scene, camera, &bare)?;
+    let covered = coverage.pixels.iter().filter(|pixel| pixel[3] > 0.0).count();
+    let message = if covered >= enough {
+        let other = match settings.background.rgba()[1] {
+            ..0.02 => "gray",
+            ..0.5 => "white",
+            _ => "black",
+        };
+        format!("the model is nearly invisible against the background; try `--background {other}`")
     } else if let Some(rest) = scene.bounds_without_strays().filter(|_| camera.eye.is_none()) {
         let whole = std::mem::replace(&mut scene.framed, rest);
         let pose = camera.pose(scene, settings.size);
