@@ -33,8 +33,10 @@ fn every_kind_of_map() -> Scene {
     let folder = tempfile::tempdir().unwrap();
     let texel =
         |x: u32, y: u32| image::Rgba([90 + x, 160 - y, 230, 255 - x * y % 90].map(|it| it as u8));
-    image::RgbaImage::from_fn(70, 61, texel).save(folder.path().join("t.png")).unwrap();
-    let obj = "newmtl m\nKs 0.5\nNs 30\nKe 0.1\nmap_Kd t.png\nmap_Ke t.png\nmap_Ks t.png\nnorm t.png\n\
+    for name in ["t.png", "n.png"] {
+        image::RgbaImage::from_fn(70, 61, texel).save(folder.path().join(name)).unwrap();
+    }
+    let obj = "newmtl m\nKs 0.5\nNs 30\nKe 0.1\nmap_Kd t.png\nmap_Ke t.png\nmap_Ks t.png\nnorm n.png\n\
         v 0 0 0\nv 1 0 0\nv 1 1 -0.3\nv 0 1 0\nvt 0 0\nvt 3 0\nvt 3 3\nvt 0 3\n\
         usemtl m\nf 1/1 2/2 3/3 4/4\nl 1 3\np 2";
     std::fs::write(folder.path().join("m.obj"), obj).unwrap();

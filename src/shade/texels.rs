@@ -156,6 +156,8 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
     #[inline(always)]
     fn each<V: Floats>(value: impl Fn(usize, usize) -> V) -> TexelPair<V, N> {
         let mut pair = [[value(0, FIRST); N], [value(1, FIRST); N]];
+        // An iterator here is not always inlined, and then loses the kernel's instructions.
+        #[expect(clippy::needless_range_loop)]
         for k in 1..N {
             (pair[0][k], pair[1][k]) = (value(0, FIRST + k), value(1, FIRST + k));
         }

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 
 use super::{TRIANGLE, assert_warns, attributes, open, places, seeded};
 use crate::scene::Scene;
-use crate::scene::mesh::{NO_FACE, Source};
+use crate::scene::mesh::NO_FACE;
 
 fn one_face(outline: &[DVec3]) -> Scene {
     let mut obj = String::new();

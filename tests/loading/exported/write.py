@@ -22,7 +22,9 @@ def with_trimesh() -> None:
 
     textured, painted = square(), square()
     image = Image.new("RGB", (1, 1), ORANGE[:3])
-    textured.visual = trimesh.visual.TextureVisuals(uv=[[0, 0], [1, 0], [1, 1], [0, 1]], image=image)
+    textured.visual = trimesh.visual.TextureVisuals(
+        uv=[[0, 0], [1, 0], [1, 1], [0, 1]], image=image
+    )
     painted.visual.face_colors = ORANGE
     textured.export("trimesh-texture.obj", mtl_name="trimesh-texture.mtl")
     textured.export("trimesh-texture.glb")
@@ -60,13 +62,17 @@ def with_blender() -> None:
     stem = str(Path("blender").resolve())
     bpy.ops.wm.obj_export(filepath=f"{stem}-material.obj")
     bpy.ops.export_scene.gltf(filepath=f"{stem}-material.glb")
-    bpy.ops.export_scene.gltf(filepath=f"{stem}-draco.glb", export_draco_mesh_compression_enable=True)
+    bpy.ops.export_scene.gltf(
+        filepath=f"{stem}-draco.glb", export_draco_mesh_compression_enable=True
+    )
 
     mesh.materials.clear()
     mesh.color_attributes.active_color = mesh.color_attributes.new("paint", "FLOAT_COLOR", "POINT")
     for vertex in mesh.color_attributes.active_color.data:
         vertex.color = LINEAR_ORANGE
-    bpy.ops.wm.obj_export(filepath=f"{stem}-vertices.obj", export_colors=True, export_materials=False)
+    bpy.ops.wm.obj_export(
+        filepath=f"{stem}-vertices.obj", export_colors=True, export_materials=False
+    )
     bpy.ops.wm.ply_export(filepath=f"{stem}-vertices.ply", forward_axis="NEGATIVE_Z", up_axis="Y")
     bpy.ops.export_scene.gltf(filepath=f"{stem}-vertices.glb", export_vertex_color="ACTIVE")
 
