@@ -56,6 +56,7 @@ mod shade;
 mod tools;
 
 pub use crate::image::measure::{Comparison, Hint, compare};
+pub use crate::image::output::transforms::save_transforms;
 pub use crate::image::{Frame, VisiblePolygon, VisiblePolygons};
 pub use base::error::{Error, Result, Warning};
 pub use filter::{CustomFilter, Filter};
@@ -65,13 +66,18 @@ pub use load::arrays::{MeshData, TextureData};
 pub use render::stages::time_stages;
 pub use render::{Outputs, Renderer, Rendering};
 pub use scene::Scene;
-pub use scene::camera::{Camera, Convention, Projection};
+pub use scene::camera::{Camera, Convention, Projection, ResolvedCamera};
 pub use scene::object::LoadOptions;
 pub use scene::sequence::Sequence;
 pub use settings::{Background, Coverage, Cull, Marking, Method, Settings, Shading, TextureFilter};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use tools::cli;
+
+// For the Python package, which saves arrays that it was given.
+#[cfg(feature = "snapshot")]
+#[doc(hidden)]
+pub use crate::image::output::{Channels, Layers, Values};
 
 // For the Python package. A Rust program sets the fields of `Camera` and `Settings` itself.
 #[doc(hidden)]

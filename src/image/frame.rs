@@ -55,6 +55,11 @@ impl Frame {
         &self.warnings
     }
 
+    /// Each pixel as a PNG would hold it: 8-bit sRGB with straight alpha.
+    pub fn to_srgb8(&self) -> Vec<[u8; 4]> {
+        self.to_srgb().into_iter().map(|word| word.rotate_left(8).to_be_bytes()).collect()
+    }
+
     /// The same words as [`Renderer::render_srgb`](crate::Renderer::render_srgb) gives.
     pub(crate) fn to_srgb(&self) -> Vec<u32> {
         const TASK: usize = 1 << 14;

@@ -49,6 +49,12 @@ impl super::Frame {
         self.recipe.text()
     }
 
+    pub fn png_bytes(&self) -> std::io::Result<Vec<u8>> {
+        let (mut bytes, level) = (Vec::new(), png::Compression::Fast);
+        super::output::png::encode_words(self.to_srgb(), self.size, Vec::new(), &mut bytes, level)?;
+        Ok(bytes)
+    }
+
     pub fn with_recipe_text(self, text: String) -> Self {
         Self { recipe: Recipe(text), ..self }
     }

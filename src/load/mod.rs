@@ -8,6 +8,7 @@
 
 mod archive;
 pub(crate) mod arrays;
+mod cameras;
 mod colors;
 mod diagnostics;
 mod format;
@@ -28,7 +29,6 @@ mod store;
 mod tests;
 mod text;
 mod texture;
-mod transforms;
 
 use std::path::Path;
 

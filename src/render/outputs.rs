@@ -67,6 +67,7 @@ impl Renderer {
                 "`estimates` come only from the method exact, with bilinear or nearest textures";
             return Err(Error::Settings(fault.into()));
         }
+        let mut mattes = outputs.mattes.then(|| blank_mattes(scene, settings)).transpose()?;
         let mut estimates = outputs.estimates.then(Vec::new);
         let color = self.render_frame(scene, camera, settings, estimates.as_mut())?;
         let needs_hits = outputs.depth || outputs.normals || outputs.ids;
@@ -77,17 +78,26 @@ impl Renderer {
             let source = hit.map(|hit| scene.mesh.sources[hit.face as usize]);
             source.map_or([-1; 2], |source| [source.object as i32, source.face as i32])
         });
+        if let Some(mattes) = &mut mattes {
+            self.fill_mattes(scene, camera, settings, mattes)?;
+        }
         Ok(Rendering {
             color,
             estimates,
             depth: outputs.depth.then(|| depth.collect()),
             normals: outputs.normals.then(|| normals.collect()),
             ids: outputs.ids.then(|| ids.collect()),
-            mattes: outputs.mattes.then(|| self.mattes(scene, camera, settings)).transpose()?,
+            mattes,
         })
     }
 
-    fn mattes(&mut self, scene: &Scene, camera: &Camera, settings: &Settings) -> Result<Vec<f32>> {
+    fn fill_mattes(
+        &mut self,
+        scene: &Scene,
+        camera: &Camera,
+        settings: &Settings,
+        mattes: &mut [f32],
+    ) -> Result<()> {
         let mut exact = settings.clone();
         if settings.method != Method::Feibush {
             exact.switch_method(Method::Exact);
@@ -97,14 +107,9 @@ impl Renderer {
         if scene.materials.iter().all(|material| !material.is_cut_out()) {
             exact.shading = Shading::Unlit;
         }
-        let ([width, height], objects) = (settings.region_size(), scene.object_names.len());
-        let count = (width as usize * height as usize).saturating_mul(objects);
-        let mut mattes = bytemuck::try_zeroed_vec(count).map_err(|()| {
-            let what = format!("{objects} mattes of {width}x{height} pixels");
-            Error::Resources(format!("there is not enough memory for {what}"))
-        })?;
+        let objects = scene.object_names.len();
         self.with_tiles(scene, camera, &exact, |job, tiling| {
-            let bands = Bands::new(&mut mattes, *tiling, objects);
+            let bands = Bands::new(mattes, *tiling, objects);
             tiles::visit(job, tiling, tiling.wanted(), Exact::default, |exact, tile, shader| {
                 let mut rows = [const { Vec::new() }; SIDE];
                 exact.for_each_share(tile, shader, |pixel, triangle, share| {
@@ -124,7 +129,17 @@ impl Renderer {
                 });
             });
             Ok(())
-        })?;
-        Ok(mattes)
+        })
     }
+}
+
+/// It comes before any drawing, so that too many are refused at once.
+fn blank_mattes(scene: &Scene, settings: &Settings) -> Result<Vec<f32>> {
+    settings.validate()?;
+    let ([width, height], objects) = (settings.region_size(), scene.object_names.len());
+    let count = (width as usize * height as usize).saturating_mul(objects);
+    bytemuck::try_zeroed_vec(count).map_err(|()| {
+        let what = format!("{objects} mattes of {width}x{height} pixels");
+        Error::Resources(format!("there is not enough memory for {what}"))
+    })
 }

@@ -3,6 +3,7 @@
 
 mod bad_input;
 mod bench;
+mod camera_lists;
 mod compare;
 mod data;
 mod explain;

@@ -19,14 +19,24 @@ impl Frame {
     ///
     /// - PNG, of any colour type and depth, is taken as sRGB with straight alpha.
     /// - EXR is taken as linear and premultiplied, and its values are kept as they are. Of several
-    ///   layers, the unnamed one is read, or else Blender's `Combined`, or else the first in colour.
+    ///   layers, the unnamed one is read, or else one named as a finished picture is, or else the
+    ///   first in colour. A warning says which, and another if its primaries are not sRGB's.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
+        Self::read(path.as_ref(), None)
+    }
+
+    /// Reads the layer or the part of an EXR that has this name, such as `View.Combined`.
+    pub fn open_layer(path: impl AsRef<Path>, layer: &str) -> Result<Self> {
+        Self::read(path.as_ref(), Some(layer))
+    }
+
+    pub(crate) fn read(path: &Path, layer: Option<&str>) -> Result<Self> {
         let unreadable = |cause| Error::Read { path: path.into(), cause };
         let mut file = BufReader::new(File::open(path).map_err(unreadable)?);
         let decoded = match file.fill_buf().map_err(unreadable)? {
+            [0x89, b'P', b'N', b'G', ..] if layer.is_some() => Err("a PNG has no layers".into()),
             [0x89, b'P', b'N', b'G', ..] => png::decode(file),
-            [0x76, 0x2f, 0x31, 0x01, ..] => exr::decode(file),
+            [0x76, 0x2f, 0x31, 0x01, ..] => exr::decode(file, layer),
             _ => Err("it is neither a PNG nor an EXR image".into()),
         };
         let mut frame = decoded.map_err(|fault| Error::Content {

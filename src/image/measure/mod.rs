@@ -47,6 +47,16 @@ pub struct Comparison {
 }
 
 impl Comparison {
+    /// For each pixel, the largest error of its three colours, in linear light.
+    pub fn pixel_errors(&self) -> &[f32] {
+        &self.errors
+    }
+
+    /// For each pixel, its FLIP.
+    pub fn pixel_flips(&self) -> &[f32] {
+        &self.flips
+    }
+
     /// A heat map of each pixel's largest error in linear light. It runs from black at 0 to pale
     /// yellow at 1 by the square root, so that small errors show.
     pub fn error_map(&self) -> Frame {

@@ -14,13 +14,13 @@ pub(crate) type Sink<'a> = BufWriter<&'a File>;
 /// The most symbolic links to follow in a row: as many as Linux does.
 const MAX_LINKS: usize = 40;
 
-/// Has `fill` write a draft beside `path`, then renames the draft to `path`.
-pub(crate) fn write(path: &Path, fill: impl FnOnce(&mut Sink) -> io::Result<()>) -> Result<()> {
+/// Has `fill` write a draft beside `path`, then renames the draft to `path`. The file that is
+/// returned keeps these contents, even if another run takes the name.
+pub(crate) fn write(path: &Path, fill: impl FnOnce(&mut Sink) -> io::Result<()>) -> Result<File> {
     let attempt = || {
         let (draft, destination) = open_draft(path)?;
         fill_draft(&draft, fill)?;
-        draft.persist(destination)?;
-        Ok(())
+        Ok(draft.persist(destination)?)
     };
     attempt().map_err(|cause| Error::Write { path: path.into(), cause })
 }
@@ -113,7 +113,7 @@ mod tests {
     use super::*;
 
     fn write_new(path: &Path) -> Result<()> {
-        write(path, |file| file.write_all(b"new"))
+        write(path, |file| file.write_all(b"new")).map(drop)
     }
 
     #[test]

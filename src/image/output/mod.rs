@@ -6,7 +6,9 @@ pub(crate) mod jpeg;
 mod npy;
 pub(crate) mod png;
 pub(crate) mod svg;
+pub(crate) mod transforms;
 
+use std::fs::File;
 use std::io;
 use std::path::Path;
 
@@ -60,20 +62,27 @@ impl Frame {
     /// PNG, JPEG and EXR record the version, camera and settings that made the image.
     /// A file already at `path` is replaced only once the new one is whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
+        self.write(path.as_ref()).map(drop)
+    }
+
+    /// As [`Self::save`] does for a `.png`, but with 16 bits a channel.
+    pub fn save_png16(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.write_png16(path.as_ref()).map(drop)
+    }
+
+    pub(crate) fn write(&self, path: &Path) -> Result<File> {
         match Format::of(path)? {
             Format::Png => return atomic::write(path, |file| png::encode(self, file)),
             Format::Jpeg => return atomic::write(path, |file| jpeg::encode(self, file)),
             Format::Exr | Format::Npy | Format::Svg => {}
         }
         let names = ["R", "G", "B", "A"].map(String::from).into();
-        let values = Values::Floats(self.pixels.as_flattened());
-        Channels { size: self.size, names, values, notes: self.notes() }.save(path)
+        let groups = vec![Channels { names, values: Values::Floats(self.pixels.as_flattened()) }];
+        Layers { size: self.size, groups, notes: self.notes() }.write(path)
     }
 
-    /// As [`Self::save`] does for a `.png`, but with 16 bits a channel.
-    pub fn save_png16(&self, path: impl AsRef<Path>) -> Result<()> {
-        atomic::write(path.as_ref(), |file| png::encode_deep(self, file))
+    pub(crate) fn write_png16(&self, path: &Path) -> Result<File> {
+        atomic::write(path, |file| png::encode_deep(self, file))
     }
 
     pub(crate) fn notes(&self) -> Notes {
@@ -85,31 +94,63 @@ impl Frame {
 /// Text for a file's header, by key.
 type Notes = Vec<(&'static str, String)>;
 
-/// An image of any channels, which lie side by side for each pixel.
-pub(crate) struct Channels<'a> {
+/// An image of any channels.
+pub struct Layers<'a> {
+    /// Width and height.
     pub size: [u32; 2],
-    pub names: Vec<String>,
-    pub values: Values<'a>,
+    /// Only an EXR can hold more than one.
+    pub groups: Vec<Channels<'a>>,
+    /// Text for the header, by key.
     pub notes: Notes,
 }
 
-#[derive(Clone, Copy)]
-pub(crate) enum Values<'a> {
-    Floats(&'a [f32]),
-    Integers(&'a [i32]),
+/// Channels that lie side by side for each pixel.
+pub struct Channels<'a> {
+    /// One for each channel.
+    pub names: Vec<String>,
+    /// Row by row from the top left.
+    pub values: Values<'a>,
 }
 
-impl Channels<'_> {
-    pub fn save(&self, path: &Path) -> Result<()> {
-        let encode = match Format::of(path)? {
-            Format::Exr => exr::encode,
-            Format::Npy => npy::encode,
-            Format::Png | Format::Jpeg | Format::Svg => {
+/// The numbers of some channels.
+#[derive(Clone, Copy)]
+pub enum Values<'a> {
+    /// For EXR and NumPy.
+    Floats(&'a [f32]),
+    /// For those too. An EXR holds their bits as unsigned.
+    Integers(&'a [i32]),
+    /// For a PNG that holds data, with the bits of each: 8 or 16.
+    #[cfg(feature = "snapshot")]
+    Levels(&'a [u16], u8),
+}
+
+impl Layers<'_> {
+    /// Writes the numbers as they are, in the format that the extension names.
+    pub fn write(&self, path: &Path) -> Result<File> {
+        atomic::write(path, |file| match (Format::of(path).ok(), &self.groups[..]) {
+            #[cfg(feature = "snapshot")]
+            (
+                Some(Format::Png),
+                &[Channels { ref names, values: Values::Levels(levels, bits) }],
+            ) => png::encode_data(levels, bits, self.size, names.len(), file),
+            (Some(Format::Exr), _) => exr::encode(self, file),
+            (Some(Format::Npy), [only]) => npy::encode(self.size, only, file),
+            _ => {
                 let cause = "a frame holds pixels; an SVG is made from the visible polygons";
-                let cause = io::Error::new(io::ErrorKind::InvalidInput, cause);
-                return Err(Error::Write { path: path.into(), cause });
+                Err(io::Error::new(io::ErrorKind::InvalidInput, cause))
             }
-        };
-        atomic::write(path, |file| encode(self, file))
+        })
+    }
+}
+
+impl<'a> Values<'a> {
+    /// The bits of each number, and whether they are floats.
+    fn words(self) -> io::Result<(&'a [u32], bool)> {
+        match self {
+            Self::Floats(values) => Ok((bytemuck::cast_slice(values), true)),
+            Self::Integers(values) => Ok((bytemuck::cast_slice(values), false)),
+            #[cfg(feature = "snapshot")]
+            Self::Levels(..) => Err(io::Error::other("levels are only for a PNG")),
+        }
     }
 }

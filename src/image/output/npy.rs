@@ -2,17 +2,18 @@
 
 use std::io::{self, Write};
 
+use super::Channels;
 use super::atomic::Sink;
-use super::{Channels, Values};
 
 /// The shape is height × width × channels, or height × width for an unstacked single channel.
-pub(super) fn encode(image: &Channels, file: &mut Sink) -> io::Result<()> {
-    let (kind, bytes): (_, &[u8]) = match image.values {
-        Values::Floats(values) => ('f', bytemuck::cast_slice(values)),
-        Values::Integers(values) => ('i', bytemuck::cast_slice(values)),
-    };
+pub(super) fn encode(
+    [width, height]: [u32; 2],
+    image: &Channels,
+    file: &mut Sink,
+) -> io::Result<()> {
+    let (words, is_float) = image.values.words()?;
+    let kind = if is_float { 'f' } else { 'i' };
     let order = if cfg!(target_endian = "little") { '<' } else { '>' };
-    let [width, height] = image.size;
     let depth = if image.names == ["Z"] || image.names == ["Y"] {
         String::new()
     } else {
@@ -24,5 +25,5 @@ pub(super) fn encode(image: &Channels, file: &mut Sink) -> io::Result<()> {
     // Padded so that the numbers start at byte 128.
     file.write_all(b"\x93NUMPY\x01\x00\x76\x00")?;
     writeln!(file, "{header:117}")?;
-    file.write_all(bytes)
+    file.write_all(bytemuck::cast_slice(words))
 }

@@ -41,6 +41,27 @@ pub(super) fn encode_deep(frame: &Frame, file: &mut Sink) -> io::Result<()> {
     write(bytes, frame.size, BitDepth::Sixteen, frame.notes(), file, Compression::Fast)
 }
 
+/// Writes numbers as they are, with no mark of sRGB.
+#[cfg(feature = "snapshot")]
+pub(super) fn encode_data(
+    levels: &[u16],
+    bits: u8,
+    [width, height]: [u32; 2],
+    channels: usize,
+    file: &mut Sink,
+) -> io::Result<()> {
+    use png::ColorType::{Grayscale, GrayscaleAlpha, Rgb, Rgba};
+    let kind = [Grayscale, GrayscaleAlpha, Rgb, Rgba].get(channels.wrapping_sub(1)).copied();
+    let mut encoder = png::Encoder::new(file, width, height);
+    encoder.set_color(kind.ok_or_else(|| io::Error::other("a PNG has one to four channels"))?);
+    encoder.set_depth(if bits == 8 { BitDepth::Eight } else { BitDepth::Sixteen });
+    let bytes =
+        levels.iter().flat_map(|it| it.to_be_bytes().into_iter().skip(usize::from(bits == 8)));
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(&bytes.collect::<Vec<_>>())?;
+    Ok(writer.finish()?)
+}
+
 fn write(
     bytes: &[u8],
     [width, height]: [u32; 2],

@@ -16,7 +16,11 @@ impl VisiblePolygons {
     ///
     /// A file already at `path` is replaced only once the new one is whole.
     pub fn save_svg(&self, path: impl AsRef<Path>) -> Result<()> {
-        atomic::write(path.as_ref(), |file| encode(self, file))
+        self.write_svg(path.as_ref()).map(drop)
+    }
+
+    pub(crate) fn write_svg(&self, path: &Path) -> Result<std::fs::File> {
+        atomic::write(path, |file| encode(self, file))
     }
 }
 

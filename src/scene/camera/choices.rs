@@ -19,6 +19,8 @@ pub struct CameraChoices {
     pub up: Option<[f64; 3]>,
     /// See [`Camera::world_to_camera`].
     pub world_to_camera: Option<[[f64; 4]; 4]>,
+    /// See [`Camera::set_camera_to_world`].
+    pub camera_to_world: Option<[[f64; 4]; 4]>,
     /// See [`Camera::convention`].
     pub convention: Option<Convention>,
     /// See [`Projection::Perspective`].
@@ -81,7 +83,11 @@ impl Camera {
         };
         let own = |point: Option<[f64; 3]>| point.filter(|_| by.world_to_camera.is_none());
         let is_aimed = by.eye.or(by.target).or(by.up).is_some();
-        let camera = Self {
+        if by.camera_to_world.is_some() && (is_aimed || by.world_to_camera.is_some()) {
+            let others = "`world-to-camera`, `eye`, `target` or `up`";
+            return Err(Error::Camera(format!("`camera-to-world` leaves no room for {others}")));
+        }
+        let mut camera = Self {
             eye: by.eye.or(own(self.eye)),
             target: by.target.or(own(self.target)),
             up: by.up.or(own(self.up)),
@@ -92,6 +98,7 @@ impl Camera {
             near: by.near.or(self.near.filter(|_| by.projection.is_none())),
             jitter: by.jitter.unwrap_or(self.jitter),
         };
+        by.camera_to_world.map_or(Ok(()), |rows| camera.set_camera_to_world(rows))?;
         camera.check_numbers().map(|()| camera)
     }
 

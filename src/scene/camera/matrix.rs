@@ -1,6 +1,6 @@
 //! A camera's place, given as a matrix.
 
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DMat4, DVec3, DVec4};
 
 use crate::base::choice::choice;
 use crate::base::error::{Error, Result};
@@ -24,27 +24,60 @@ pub(super) fn eye_and_axes(
     rows: [[f64; 4]; 4],
     convention: Convention,
 ) -> Result<(DVec3, [DVec3; 3])> {
-    let refuse = |why: &str| Err(Error::Camera(format!("`world-to-camera` {why}")));
+    check(rows).map_err(|why| Error::Camera(format!("`world-to-camera` {why}")))?;
+    let [x, y, z] = [0, 1, 2].map(|row| DVec3::from_slice(&rows[row]));
+    let turn = DMat3::from_cols(x, y, z).transpose();
+    let eye = -(turn.inverse() * DVec3::new(rows[0][3], rows[1][3], rows[2][3]));
+    Ok(match convention {
+        Convention::OpenGl => (eye, [x, y, -z]),
+        Convention::OpenCv => (eye, [x, -y, z]),
+    })
+}
+
+fn check(rows: [[f64; 4]; 4]) -> std::result::Result<(), &'static str> {
     if !rows.as_flattened().iter().all(|value| value.abs() <= 1e50) {
-        return refuse("must be 16 finite numbers, at most 1e50");
+        return Err("must be 16 finite numbers, at most 1e50");
     }
     if rows[3].iter().zip([0.0, 0.0, 0.0, 1.0]).any(|(value, wanted)| (value - wanted).abs() > 1e-5)
     {
-        return refuse("must end in 0,0,0,1: give it row by row, not column by column");
+        return Err("must end in 0,0,0,1: give it row by row, not column by column");
     }
     let [x, y, z] = [0, 1, 2].map(|row| DVec3::from_slice(&rows[row]));
     let turn = DMat3::from_cols(x, y, z).transpose();
     let determinant = turn.determinant();
     let squared = turn * turn.transpose() * determinant.abs().powf(-2.0 / 3.0);
     if !(determinant.is_normal() && squared.abs_diff_eq(DMat3::IDENTITY, TOLERANCE)) {
-        return refuse("must turn, move and evenly scale the world, and do nothing else");
+        return Err("must turn, move and evenly scale the world, and do nothing else");
     }
     if determinant < 0.0 {
-        return refuse("mirrors the world: between OpenGL and OpenCV, negate both y and z");
+        return Err("mirrors the world: between OpenGL and OpenCV, negate both y and z");
     }
-    let eye = -(turn.inverse() * DVec3::new(rows[0][3], rows[1][3], rows[2][3]));
-    Ok(match convention {
-        Convention::OpenGl => (eye, [x, y, -z]),
-        Convention::OpenCv => (eye, [x, -y, z]),
-    })
+    Ok(())
+}
+
+/// The rows of the inverse of a camera-to-world matrix, or what is wrong with it.
+pub(crate) fn inverse_pose(
+    rows: [[f64; 4]; 4],
+) -> std::result::Result<[[f64; 4]; 4], &'static str> {
+    if !DVec4::from(rows[3]).abs_diff_eq(DVec4::W, 1e-5) {
+        return Err("must end in 0,0,0,1: give it row by row, not column by column");
+    }
+    // Rows read as columns make the transpose, whose inverse has the rows that are wanted.
+    let transposed = DMat4::from_cols_array_2d(&rows);
+    if !(transposed.is_finite() && transposed.determinant().is_normal()) {
+        return Err("has no inverse");
+    }
+    Ok(transposed.inverse().to_cols_array_2d())
+}
+
+impl super::Camera {
+    /// Places it by the rows of a matrix from its own space to the world, in the axes of its
+    /// `convention`. That sets `world_to_camera`, and clears `eye`, `target` and `up`.
+    pub fn set_camera_to_world(&mut self, rows: [[f64; 4]; 4]) -> Result<()> {
+        let refuse = |why: &str| Error::Camera(format!("`camera-to-world` {why}"));
+        let inverse = inverse_pose(rows).map_err(refuse)?;
+        check(inverse).map_err(refuse)?;
+        (self.eye, self.target, self.up, self.world_to_camera) = (None, None, None, Some(inverse));
+        Ok(())
+    }
 }

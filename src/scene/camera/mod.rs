@@ -3,6 +3,7 @@
 mod choices;
 mod lens;
 mod matrix;
+mod resolved;
 
 use glam::DVec3;
 
@@ -12,6 +13,8 @@ pub(crate) use choices::axis_named;
 pub(crate) use lens::Lens;
 pub use lens::Projection;
 pub use matrix::Convention;
+pub(crate) use matrix::inverse_pose;
+pub use resolved::ResolvedCamera;
 
 use crate::base::error::{Error, Result};
 use crate::scene::Scene;

@@ -75,10 +75,15 @@ impl Sequence {
         }
     }
 
-    /// The size of image that a list of cameras asks for, if it does.
+    /// The size of image that a list of cameras asks for in its first frame, if it does.
     pub fn size(&self) -> Option<[u32; 2]> {
+        self.frame_size(0)
+    }
+
+    /// The same for any frame, since they may differ.
+    pub fn frame_size(&self, frame: u32) -> Option<[u32; 2]> {
         match &self.0 {
-            Kind::List(shots) => shots[0].size,
+            Kind::List(shots) => shots.get(frame as usize)?.size,
             _ => None,
         }
     }

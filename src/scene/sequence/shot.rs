@@ -2,12 +2,16 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::scene::camera::{Camera, Projection};
+use crate::scene::camera::{Camera, Convention, Projection};
 
 /// A camera whose lengths are shares of the image's width or height, so that any size suits it.
-#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
 pub(crate) struct Shot {
     pub world_to_camera: [[f64; 4]; 4],
+    /// That of the matrix, if the list's format settles it.
+    pub convention: Option<Convention>,
+    /// An OpenGL matrix, in place of the focal lengths and the centre.
+    pub projection: Option<[[f64; 4]; 4]>,
     /// The focal lengths along x and y. One that is missing equals the other in pixels.
     pub focal: [Option<f64>; 2],
     pub centre: [f64; 2],
@@ -15,6 +19,9 @@ pub(crate) struct Shot {
 }
 
 impl Shot {
+    /// The `camera_model` of a list's frame whose lens is its `projection_matrix`.
+    pub const MATRIX_MODEL: &str = "OPENGL_PROJECTION";
+
     pub fn camera(&self, base: &Camera, size: [u32; 2]) -> Camera {
         let size = size.map(f64::from);
         let [fx, fy] = [0, 1].map(|axis| self.focal[axis].map(|share| share * size[axis]));
@@ -27,7 +34,8 @@ impl Shot {
             target: None,
             up: None,
             world_to_camera: Some(self.world_to_camera),
-            projection: lens.unwrap_or(base.projection),
+            convention: self.convention.unwrap_or(base.convention),
+            projection: self.projection.map(Projection::Matrix).or(lens).unwrap_or(base.projection),
             ..base.clone()
         }
     }

@@ -25,6 +25,10 @@ pub(super) struct CameraFlags {
     #[arg(long, value_name = "MATRIX", allow_hyphen_values = true, value_parser = values::matrix)]
     world_to_camera: Option<[[f64; 4]; 4]>,
 
+    /// Or the inverse of that matrix
+    #[arg(long, value_name = "MATRIX", allow_hyphen_values = true, value_parser = values::matrix)]
+    camera_to_world: Option<[[f64; 4]; 4]>,
+
     /// Its axes: opengl looks down -z with y up, and opencv down +z with y down
     #[arg(long, value_parser = one_of(Convention::ALL, Convention::name))]
     pub convention: Option<Convention>,
@@ -62,6 +66,7 @@ impl CameraFlags {
             target: self.target,
             up: self.up,
             world_to_camera: self.world_to_camera,
+            camera_to_world: self.camera_to_world,
             convention: self.convention,
             fov: self.fov,
             ortho: self.ortho,

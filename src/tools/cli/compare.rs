@@ -24,6 +24,14 @@ pub(super) struct Compare {
     /// The image to score, of the same size
     test: PathBuf,
 
+    /// The layer or the part to read of the reference, if it is an EXR that has several
+    #[arg(long, value_name = "NAME")]
+    reference_layer: Option<String>,
+
+    /// The same for the image to score
+    #[arg(long, value_name = "NAME")]
+    test_layer: Option<String>,
+
     /// Print one JSON object, with rmse, psnr, ssim, flip, max_error, max_alpha_error and hints
     #[arg(long)]
     json: bool,
@@ -84,7 +92,9 @@ impl Compare {
             Inputs::new([&self.reference, &self.test]).protect_from(map)?;
             atomic::check(map)?;
         }
-        let found = compare(&open(&self.reference)?, &open(&self.test)?).with_context(|| {
+        let reference = open_layer(&self.reference, self.reference_layer.as_deref())?;
+        let test = open_layer(&self.test, self.test_layer.as_deref())?;
+        let found = compare(&reference, &test).with_context(|| {
             format!("cannot compare {} with {}", self.reference.display(), self.test.display())
         })?;
         terminal::print(&if self.json { as_json(&found).to_string() } else { as_text(&found) })?;
@@ -128,7 +138,11 @@ impl Limits {
 
 /// Reads an image and shows its warnings.
 pub(super) fn open(path: &Path) -> crate::base::error::Result<Frame> {
-    Frame::open(path).inspect(|frame| terminal::warn(frame.warnings()))
+    open_layer(path, None)
+}
+
+fn open_layer(path: &Path, layer: Option<&str>) -> crate::base::error::Result<Frame> {
+    Frame::read(path, layer).inspect(|frame| terminal::warn(frame.warnings()))
 }
 
 /// JSON has no infinity, so the PSNR of equal images is `null`.

@@ -48,7 +48,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    Render(render::Render),
+    Render(Box<render::Render>),
     #[cfg(feature = "viewer")]
     View(view::View),
     Bench(bench::Bench),

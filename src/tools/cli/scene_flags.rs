@@ -55,6 +55,10 @@ impl SceneFlags {
         self.settings.0.size.get_or_insert(size);
     }
 
+    pub fn has_size(&self) -> bool {
+        self.settings.0.size.is_some()
+    }
+
     /// Loads the scene, shows its warnings, and lays the flags over its camera and settings.
     pub fn load(&self) -> Result<Job, Failure> {
         self.load_checked(Settings::validate)

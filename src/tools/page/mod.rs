@@ -28,7 +28,7 @@ pub(crate) struct Page<'a> {
 
 impl Page<'_> {
     pub fn save(&self, path: &Path) -> Result<()> {
-        atomic::write(path, |file| file.write_all(self.to_html().as_bytes()))
+        atomic::write(path, |file| file.write_all(self.to_html().as_bytes())).map(drop)
     }
 
     pub fn to_html(&self) -> String {

@@ -20,10 +20,18 @@ pub(super) struct FrameFlags {
     #[arg(long, value_name = "N", conflicts_with = "cameras")]
     turntable: Option<u32>,
 
-    /// A frame for each camera of a NeRF-style transforms.json
+    /// A frame for each camera of a NeRF-style transforms.json, or of a COLMAP text model
     #[arg(long, value_name = "FILE")]
-    #[arg(conflicts_with_all = ["eye", "target", "up", "world_to_camera"])]
+    #[arg(conflicts_with_all = ["eye", "target", "up", "world_to_camera", "camera_to_world"])]
     pub cameras: Option<PathBuf>,
+
+    /// Draw those cameras as pinholes, even if their lenses distort
+    #[arg(long, requires = "cameras")]
+    ignore_distortion: bool,
+
+    /// Write the camera of every frame, or of the one picture, as a NeRF-style transforms.json
+    #[arg(long, value_name = "FILE", value_parser = json_name)]
+    pub write_cameras: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy)]
@@ -37,7 +45,11 @@ impl FrameFlags {
     pub fn sequence(&self) -> Result<Option<Sequence>, Failure> {
         let turntable =
             self.turntable.map(Sequence::turntable).transpose().map_err(Failure::Usage)?;
-        Ok(self.cameras.as_ref().map(Sequence::open_transforms).transpose()?.or(turntable))
+        let list = self.cameras.as_ref().map(|path| match self.ignore_distortion {
+            true => Sequence::open_transforms_ignoring_distortion(path),
+            false => Sequence::open_transforms(path),
+        });
+        Ok(list.transpose()?.or(turntable))
     }
 
     pub fn has_cameras(&self) -> bool {
@@ -59,6 +71,10 @@ impl FrameFlags {
             Some(Span { first, last }) => Ok(first..=last.unwrap_or(end)),
         }
     }
+}
+
+fn json_name(text: &str) -> Result<PathBuf, &'static str> {
+    text.to_lowercase().ends_with(".json").then(|| text.into()).ok_or("the name must end in .json")
 }
 
 fn span(text: &str) -> Result<Span, &'static str> {

@@ -6,7 +6,7 @@
 use std::collections::HashSet;
 use std::ffi::OsString;
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::Xxh3;
@@ -42,35 +42,70 @@ impl Ledger {
         start.update(format!("{:?}", scene.options).as_bytes());
         for source in &scene.files {
             // A missing file counts too: the picture changes when it turns up.
-            start.update(&hash_of(Xxh3::new(), source).unwrap_or(0).to_le_bytes());
+            start.update(
+                &open(source)
+                    .and_then(|file| hash_of(Xxh3::new(), file))
+                    .unwrap_or(0)
+                    .to_le_bytes(),
+            );
         }
         Ok(Self { path, file, finished, start })
     }
 
     /// Whether this file was written by this recipe, and is as it was then.
     pub fn has(&self, recipe: &str, path: &Path) -> bool {
-        self.line(recipe, path).is_ok_and(|line| self.finished.contains(&line))
+        open(path)
+            .and_then(|file| self.line(recipe, file))
+            .is_ok_and(|line| self.finished.contains(&line))
     }
 
-    pub fn add(&mut self, recipe: &str, path: &Path) -> Result<()> {
+    /// It reads the open file, since another run may have taken its name by now.
+    pub fn add(&mut self, recipe: &str, path: &Path, file: File) -> Result<()> {
         let line =
-            self.line(recipe, path).map_err(|cause| Error::Read { path: path.into(), cause })?;
+            self.line(recipe, file).map_err(|cause| Error::Read { path: path.into(), cause })?;
         // The newline comes first, in case a killed run left the last line unfinished.
         let written = self.file.write_all(format!("\n{line}").as_bytes());
         written.map_err(|cause| Error::Write { path: self.path.clone(), cause })
     }
 
-    fn line(&self, recipe: &str, path: &Path) -> io::Result<String> {
+    fn line(&self, recipe: &str, file: File) -> io::Result<String> {
         let mut hash = self.start.clone();
         hash.update(recipe.as_bytes());
-        Ok(format!("{:032x}", hash_of(hash, path)?))
+        Ok(format!("{:032x}", hash_of(hash, file)?))
     }
 }
 
-fn hash_of(mut hash: Xxh3, path: &Path) -> io::Result<u128> {
-    if !path.metadata()?.is_file() {
-        return Err(io::ErrorKind::InvalidInput.into());
+fn open(path: &Path) -> io::Result<File> {
+    if path.metadata()?.is_file() {
+        File::open(path)
+    } else {
+        Err(io::ErrorKind::InvalidInput.into())
     }
-    io::copy(&mut File::open(path)?, &mut hash)?;
+}
+
+fn hash_of(mut hash: Xxh3, mut file: File) -> io::Result<u128> {
+    file.rewind()?;
+    io::copy(&mut file, &mut hash)?;
     Ok(hash.digest128())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::image::output::atomic;
+
+    #[test]
+    fn a_frame_that_another_run_replaced_before_it_was_noted_is_not_trusted() {
+        let folder = tempfile::tempdir().unwrap();
+        let (model, path) = (folder.path().join("a.obj"), folder.path().join("frame"));
+        std::fs::write(&model, "v 0 0 0").unwrap();
+        let ledger = || Ledger::open(&path, &Scene::open(&model).unwrap()).unwrap();
+        let write = |text: &str| atomic::write(&path, |it| it.write_all(text.as_bytes())).unwrap();
+        let ours = write("ours");
+        write("theirs");
+        ledger().add("recipe", &path, ours).unwrap();
+        assert!(!ledger().has("recipe", &path));
+        write("ours");
+        assert!(ledger().has("recipe", &path));
+    }
 }

@@ -1,11 +1,13 @@
 //! `midline render`.
 
 mod blank;
+mod camera_list;
 mod frames;
 mod ledger;
 mod targets;
 
 use std::collections::HashSet;
+use std::fs::File;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
@@ -19,9 +21,10 @@ use super::values::{self, one_of};
 use super::{Failure, progress, terminal};
 use crate::base::error::{Error, Warning};
 use crate::base::progress::Progress;
-use crate::image::output::{Format, jpeg};
+use crate::image::output::{Format, atomic, jpeg};
 use crate::image::recipe::Recipe;
 use crate::render::{Outputs, Rendering};
+use crate::scene::camera::Camera;
 use crate::scene::sequence::Sequence;
 use crate::settings::{Background, Settings};
 use crate::tools::inspect::Internal;
@@ -48,6 +51,10 @@ pub(super) struct Render {
 
     #[command(flatten)]
     frames: FrameFlags,
+
+    /// Whether `--size` overrides the sizes in a list of cameras.
+    #[arg(skip)]
+    has_size: bool,
 }
 
 impl Render {
@@ -64,6 +71,7 @@ impl Render {
             );
         }
         let given = self.frames.sequence()?;
+        self.has_size = self.flags.has_size();
         if let Some(size) = given.as_ref().and_then(Sequence::size) {
             self.flags.prefer_size(size);
         }
@@ -93,6 +101,11 @@ impl Render {
             };
             targets.files().try_for_each(|(_, path)| inputs.protect_from(path))?;
         }
+        if let Some(path) = &self.frames.write_cameras {
+            inputs.protect_from(path)?;
+            atomic::check(path)?;
+            self.write_cameras(path, &job, sequence.as_ref())?;
+        }
 
         let (drawn, done) = (Arc::new(Progress::default()), AtomicU32::new(0));
         job.renderer.set_progress(Some(drawn.clone()));
@@ -103,7 +116,7 @@ impl Render {
         };
         let (warnings, kept) = progress::show_during("rendering", fraction, || match &sequence {
             Some(sequence) => self.draw_sequence(&mut job, sequence, frames, &done),
-            None => Ok((self.draw(&mut job, &self.targets)?, 0)),
+            None => Ok((self.draw(&mut job, &self.targets)?.0, 0)),
         })?;
         terminal::warn(&warnings);
         if kept > 0 {
@@ -116,6 +129,22 @@ impl Render {
         self.targets.outputs(self.region)
     }
 
+    /// The camera and the size of one frame, given those that the file and the flags ask for.
+    fn shot(
+        &self,
+        frame: u32,
+        sequence: &Sequence,
+        scene: &crate::scene::Scene,
+        (base, size): (&Camera, [u32; 2]),
+    ) -> crate::base::error::Result<(Camera, [u32; 2])> {
+        let size = sequence.frame_size(frame).filter(|_| !self.has_size).unwrap_or(size);
+        let mut camera = sequence.camera(frame, scene, base, size)?;
+        if self.flags.camera.has_projection() {
+            camera.projection = base.projection;
+        }
+        Ok((camera, size))
+    }
+
     /// Returns the warnings, and how many frames needed no drawing.
     fn draw_sequence(
         &self,
@@ -125,14 +154,12 @@ impl Render {
         done: &AtomicU32,
     ) -> crate::base::error::Result<(Vec<Warning>, u32)> {
         let mut ledger = Ledger::open(&self.targets.output, &job.scene)?;
-        let settings = Settings { region: self.region, ..job.settings.clone() };
-        let (base, mut kept) = (job.camera.clone(), 0);
+        let (base, size, mut kept) = (job.camera.clone(), job.settings.size, 0);
         let (mut warnings, mut told) = (Vec::new(), HashSet::new());
         for frame in frames {
-            job.camera = sequence.camera(frame, &job.scene, &base, settings.size)?;
-            if self.flags.camera.has_projection() {
-                job.camera.projection = base.projection;
-            }
+            (job.camera, job.settings.size) =
+                self.shot(frame, sequence, &job.scene, (&base, size))?;
+            let settings = Settings { region: self.region, ..job.settings.clone() };
             let targets = self.targets.numbered(frame);
             let recipe = Recipe::of(Some(&job.camera), &settings);
             let recipe = |flag: &str| {
@@ -141,24 +168,32 @@ impl Render {
             if targets.files().all(|(flag, path)| ledger.has(&recipe(flag), path)) {
                 kept += 1;
             } else {
-                for warning in self.draw(job, &targets)? {
+                let (found, files) = self.draw(job, &targets)?;
+                for warning in found {
                     if told.insert(warning.message.clone()) {
                         let message = format!("{} (first seen in frame {frame})", warning.message);
                         warnings.push(Warning { message, ..warning });
                     }
                 }
-                targets.files().try_for_each(|(flag, path)| ledger.add(&recipe(flag), path))?;
+                for ((flag, path), file) in targets.files().zip(files) {
+                    ledger.add(&recipe(flag), path, file)?;
+                }
             }
             done.fetch_add(1, Relaxed);
         }
         Ok((warnings, kept))
     }
 
-    fn draw(&self, job: &mut Job, targets: &Targets) -> crate::base::error::Result<Vec<Warning>> {
+    /// Returns the warnings, and the files that were written.
+    fn draw(
+        &self,
+        job: &mut Job,
+        targets: &Targets,
+    ) -> crate::base::error::Result<(Vec<Warning>, Vec<File>)> {
         let Job { scene, camera, settings, renderer } = job;
         if Format::of(&targets.output)? == Format::Svg {
             let polygons = renderer.visible_polygons(scene, camera, settings)?;
-            return polygons.save_svg(&targets.output).map(|()| polygons.warnings);
+            return polygons.write_svg(&targets.output).map(|file| (polygons.warnings, vec![file]));
         }
         let rendering = match self.show {
             Some(internal) => {
@@ -174,11 +209,11 @@ impl Render {
             }
             None => renderer.render_outputs(scene, camera, settings, &self.outputs())?,
         };
-        targets.save(&rendering, scene)?;
+        let files = targets.save(&rendering, scene)?;
         // Someone who asks for data, or for a part of the picture, may well expect it to be dark.
         let is_plain = self.show.is_none() && self.outputs() == Outputs::default();
         let blank = if is_plain { blank::warning(&rendering.color, job)? } else { None };
-        Ok(rendering.color.warnings.into_iter().chain(blank).collect())
+        Ok((rendering.color.warnings.into_iter().chain(blank).collect(), files))
     }
 }
 

@@ -1,11 +1,12 @@
 //! The files that one frame is written to.
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use crate::base::error::{Error, Result};
-use crate::image::output::{Channels, Format, Values, atomic};
+use crate::image::output::{Channels, Format, Layers, Values, atomic};
 use crate::render::{Outputs, Rendering};
 use crate::scene::Scene;
 use crate::tools::cli::Failure;
@@ -93,7 +94,8 @@ impl Targets {
         Self { output, bit_depth, depth, normals, ids, mattes, estimates }
     }
 
-    pub fn save(&self, rendering: &Rendering, scene: &Scene) -> Result<()> {
+    /// Returns what was written, in the order of [`Self::files`].
+    pub fn save(&self, rendering: &Rendering, scene: &Scene) -> Result<Vec<File>> {
         let Rendering { color, depth, normals, ids, mattes, estimates } = rendering;
         let names = |names: &[&str]| Vec::from_iter(names.iter().map(|&name| name.to_owned()));
         let objects = scene.object_names();
@@ -116,19 +118,23 @@ impl Targets {
             (&self.mattes, mattes.as_deref().map(Values::Floats), matte_names.collect(), true),
             (&self.estimates, estimates.as_deref().map(Values::Floats), names(&["Y"]), false),
         ];
+        let mut written = Vec::new();
         for (path, values, names, lists_objects) in data {
             if let (Some(path), Some(values)) = (path, values) {
                 let mut notes = color.notes();
                 if lists_objects {
                     notes.push(("midline:objects", serde_json::json!(objects).to_string()));
                 }
-                Channels { size: color.size(), names, values, notes }.save(path)?;
+                let groups = vec![Channels { names, values }];
+                written.push(Layers { size: color.size(), groups, notes }.write(path)?);
             }
         }
-        match self.bit_depth.as_deref() {
-            Some("16") => color.save_png16(&self.output),
-            _ => color.save(&self.output),
-        }
+        let color = match self.bit_depth.as_deref() {
+            Some("16") => color.write_png16(&self.output)?,
+            _ => color.write(&self.output)?,
+        };
+        written.insert(0, color);
+        Ok(written)
     }
 }
 
