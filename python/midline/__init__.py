@@ -6,6 +6,8 @@
 """
 
 from . import _native
+from ._camera import ResolvedCamera, save_transforms
+from ._data import save_data
 from ._image import Comparison, compare, load, save
 from ._options import CameraOptions, Options
 from ._render import Rendering, render
@@ -22,10 +24,13 @@ __all__ = [
     "MidlineWarning",
     "Options",
     "Rendering",
+    "ResolvedCamera",
     "Scene",
     "compare",
     "load",
     "render",
     "render_sequence",
     "save",
+    "save_data",
+    "save_transforms",
 ]

@@ -66,10 +66,10 @@ def white(name: str, colors: NDArray[Any]) -> int:
 
 def rgba(name: str, value: object) -> NDArray[np.float32] | NDArray[np.uint16]:
     """An image with four channels: floats as they are, and integers scaled to 16 bits."""
-    image = numbers(name, value, (None, None), *((None, None, count) for count in (1, 3, 4)))
+    shapes = [(None, None), *((None, None, count) for count in (1, 3, 4))]
+    image = numbers(name, _without_pil_mode(value), *shapes)
+    check_sides(name, image)
     height, width = image.shape[:2]
-    if min(width, height) < 1 or max(width, height) > MAX_SIDE:
-        raise ValueError(f"`{name}` is {width}x{height}; each side must be from 1 to {MAX_SIDE}")
     image = np.atleast_3d(image)
     channels = 4 if image.shape[2] == 4 else 3
     if image.dtype.kind == "f":
@@ -79,6 +79,30 @@ def rgba(name: str, value: object) -> NDArray[np.float32] | NDArray[np.uint16]:
     levels = np.full((height, width, 4), 65535, np.uint16)
     levels[..., :channels] = image.astype(np.uint16) * np.uint16(65535 // white(name, image))
     return levels
+
+
+def _without_pil_mode(image: Any) -> object:
+    """NumPy sees a PIL image's stored numbers, which may be a palette's indices or inks."""
+    if not (hasattr(image, "getbands") and hasattr(image, "convert")):
+        return image
+    if image.mode == "F":
+        return image
+    if image.mode.startswith("I"):
+        # Some versions of PIL open a 16-bit file as 32-bit integers.
+        grey = np.asarray(image)
+        if grey.min(initial=0) < 0 or grey.max(initial=0) > 65535:
+            raise ValueError("a PIL image of mode I must hold 16-bit values")
+        alpha = np.where(grey == image.info.get("transparency", -1), 0, 65535)
+        return np.dstack([grey, grey, grey, alpha]).astype(np.uint16)
+    # These have no direct way to RGBA.
+    steps = {"La": "LA", "HSV": "RGB", "LAB": "RGB", "YCbCr": "RGB"}
+    return (image.convert(steps[image.mode]) if image.mode in steps else image).convert("RGBA")
+
+
+def check_sides(name: str, image: NDArray[Any]) -> None:
+    width, height = size_of(image)
+    if min(width, height) < 1 or max(width, height) > MAX_SIDE:
+        raise ValueError(f"`{name}` is {width}x{height}; each side must be from 1 to {MAX_SIDE}")
 
 
 def size_of(image: NDArray[Any]) -> tuple[int, int]:

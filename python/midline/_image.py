@@ -2,12 +2,14 @@
 
 import os
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._arrays import rgba, size_of
+from ._data import Group, extension, group, numbered
 from ._render import Rendering
 from ._scene import Path
 from ._warning import warn
@@ -34,6 +36,22 @@ class Comparison:
     hints: dict[str, str]
     """Common mistakes that would explain much of the difference: a message for each kind."""
 
+    @property
+    def error_map(self) -> NDArray[np.float32]:
+        """H×W: each pixel's largest error of red, green or blue, in linear light."""
+        return self._maps()[0]
+
+    @property
+    def flip_map(self) -> NDArray[np.float32]:
+        """H×W: each pixel's FLIP."""
+        return self._maps()[1]
+
+    def _maps(self) -> list[NDArray[np.float32]]:
+        # They are not fields, so that `dataclasses.asdict` gives only what JSON can hold.
+        if "maps" not in vars(self):
+            raise AttributeError("only the result of `compare` has maps")
+        return list(vars(self)["maps"])
+
 
 def compare(reference: Image, test: Image) -> Comparison:
     """Scores an image against a reference of the same size.
@@ -41,18 +59,67 @@ def compare(reference: Image, test: Image) -> Comparison:
     Each is a `Rendering`, or an array of H×W, H×W×3 or H×W×4. Floats are read as in an EXR: linear,
     with premultiplied alpha. Integers are read as in a PNG: sRGB, with straight alpha.
     """
-    return Comparison(**_native.compare(_plain("reference", reference), _plain("test", test)))
+    true_image = _plain("reference", reference)
+    scores = _native.compare(true_image, _plain("test", test))
+    width, height = true_image[0]
+    maps = [np.frombuffer(it, np.float32).reshape(height, width) for it in scores.pop("maps")]
+    comparison = Comparison(**scores)
+    vars(comparison)["maps"] = maps
+    return comparison
 
 
-def save(path: Path, image: Image) -> None:
-    """Writes a `.png`, `.jpg`, `.exr` or `.npy` of an image, read as `compare` reads it."""
-    recipe = image.recipe if isinstance(image, Rendering) else ""
-    _native.save(os.fspath(path), _plain("image", image), recipe)
+def save(path: Path, image: Image, *, bit_depth: int | None = None) -> None:
+    """Writes a `.png`, `.jpg`, `.exr` or `.npy` of an image, read as `compare` reads it.
+
+    A PNG has a `bit_depth` of 8 or 16. An EXR of a `Rendering` holds its other arrays too. For
+    depth, ids and masks alone, use `save_data`.
+    """
+    if bit_depth not in (None, 8, 16) or (bit_depth and extension(path) != ".png"):
+        raise ValueError("`bit_depth` is 8 or 16, and applies only to a .png")
+    plain, recipe = _plain("image", image), ""
+    if isinstance(image, Rendering):
+        recipe = image.recipe
+        if extension(path) == ".exr":
+            return _native.save_layers(os.fspath(path), plain[0], _groups(image), recipe)
+    elif not hasattr(image, "getbands") and (sign := _sign_of_data(np.asarray(image))):
+        warn([f"the array {sign}, but is saved as RGBA colours; `save_data` keeps its numbers"])
+    return _native.save(os.fspath(path), plain, recipe, bit_depth == 16)
 
 
-def load(path: Path) -> NDArray[np.float32]:
-    """Reads a PNG or an EXR as H×W×4: linear RGBA with premultiplied alpha."""
-    (width, height), pixels, warnings = _native.load(os.fspath(path))
+def _groups(rendering: Rendering) -> list[Group]:
+    mattes = 0 if rendering.mattes is None else rendering.mattes.shape[2]
+    arrays: list[tuple[list[str], NDArray[Any] | None]] = [
+        (list("RGBA"), rendering.color),
+        (["Z"], rendering.depth),
+        (["N.X", "N.Y", "N.Z"], rendering.normals),
+        (["object", "face"], rendering.ids),
+        (numbered("matte", mattes), rendering.mattes),
+        (["estimate"], rendering.estimates),
+    ]
+    return [group(names, array) for names, array in arrays if array is not None]
+
+
+def _sign_of_data(array: NDArray[Any]) -> str | None:
+    """Why an array is plainly not an image, if it is not."""
+    is_single = array.ndim == 2 or array.shape[2] == 1
+    if array.dtype.kind == "b":
+        return "is a mask"
+    if is_single and array.dtype.kind == "f" and (array.min() < 0 or array.max() > 1.001):
+        return "has one channel that leaves 0 to 1, as depth does"
+    if is_single and array.dtype.kind in "iu" and array.dtype not in (np.uint8, np.uint16):
+        return "has one channel of wide integers, as ids do"
+    # A filter's negative lobes never reach this far.
+    if array.dtype.kind == "f" and array.min() < -0.5 * max(array.max(), 1):
+        return "has large negative values, as normals do"
+    return None
+
+
+def load(path: Path, *, layer: str | None = None) -> NDArray[np.float32]:
+    """Reads a PNG or an EXR as H×W×4: linear RGBA with premultiplied alpha.
+
+    `layer` names the layer or the part of an EXR that has several.
+    """
+    (width, height), pixels, warnings = _native.load(os.fspath(path), layer)
     warn(warnings)
     return np.frombuffer(pixels, np.float32).reshape(height, width, 4)
 

@@ -99,6 +99,7 @@ class CameraOptions(TypedDict, total=False):
     ortho: Number
     near: Number
     world_to_camera: Annotated[ArrayLike | None, _pose]
+    camera_to_world: Annotated[ArrayLike | None, _pose]
     convention: Name
     intrinsics: Annotated[ArrayLike | None, _intrinsics]
     projection: Annotated[ArrayLike | None, _projection]

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _native
+from ._arrays import size_of
+from ._camera import ResolvedCamera, resolved
 from ._options import Options, read_options
 from ._scene import Path, Scene, as_scene
 from ._warning import warn
@@ -30,6 +32,17 @@ class Rendering:
     """The camera and settings that made it, as the TOML that `save` records in a PNG or an EXR."""
     estimates: NDArray[np.float32] | None = None
     """H×W: `exact`'s estimate of each pixel's error, to hold against the tolerance."""
+    camera: ResolvedCamera | None = None
+    """The matrices and intrinsics that it was drawn with, automatic choices included."""
+
+    def to_srgb8(self) -> NDArray[np.uint8]:
+        """H×W×4, as a PNG would hold it: 8-bit sRGB with straight alpha."""
+        levels = _native.to_srgb8((size_of(self.color), self.color.tobytes()))
+        return np.frombuffer(levels, np.uint8).reshape(self.color.shape)
+
+    def _repr_png_(self) -> bytes:
+        """How a notebook shows it."""
+        return _native.png_bytes((size_of(self.color), self.color.tobytes()))
 
     def __repr__(self) -> str:
         height, width = self.color.shape[:2]
@@ -40,7 +53,7 @@ class Rendering:
 
 
 def render(scene: Scene | Path, **options: Unpack[Options]) -> Rendering:
-    """Draws a `Scene`, an OBJ model or a TOML scene file.
+    """Draws a `Scene`, a model or a TOML scene file.
 
     The options are the command line's flags, with `_` for `-`, and override the scene file as
     those do. `depth`, `normals`, `ids`, `mattes` and `estimates` are `True` to ask for that array.
@@ -70,5 +83,6 @@ def draw(scene: _native.Scene, shot: _native.Shot) -> tuple[Rendering, list[str]
         mattes=array("mattes", np.float32, -1),
         recipe=made["recipe"],
         estimates=array("estimates", np.float32),
+        camera=resolved(made["camera"]),
     )
     return rendering, made["warnings"]

@@ -22,15 +22,17 @@ def render_sequence(
     turntable: int | None = None,
     cameras: Cameras | None = None,
     frames: Iterable[int] | None = None,
+    ignore_distortion: bool = False,
     **options: Unpack[Options],
 ) -> Frames:
     """Yields each frame's number and its `Rendering`, drawing each when it is asked for.
 
-    The sequence is a `turntable` of so many frames; or `cameras`, which is a NeRF transforms file
-    or a dict of camera options for each frame; or else the scene file's own. `frames` picks some
-    of it, counting from 0. The other options are those of `render`.
+    The sequence is a `turntable` of so many frames; or `cameras`, which is a NeRF transforms file,
+    a COLMAP text model or a dict of camera options for each frame; or else the scene file's own.
+    `frames` picks some of it, counting from 0. `ignore_distortion` draws a file's cameras as
+    pinholes even if their lenses distort. The other options are those of `render`.
     """
-    loaded, shots = plan(scene, turntable, cameras, frames, options)
+    loaded, shots = plan(scene, turntable, cameras, frames, options, ignore_distortion)
 
     def draw_each() -> Frames:
         for number, shot in shots:
@@ -50,6 +52,7 @@ def plan(
     cameras: Cameras | None,
     frames: Iterable[int] | None,
     options: Mapping[str, object],
+    ignore_distortion: bool,
 ) -> tuple[_native.Scene, Shots]:
     """Loads the scene and settles every frame's camera, so that mistakes show before any work."""
     chosen = read_options(options)
@@ -60,7 +63,7 @@ def plan(
     if turntable is not None:
         sequence = _native.Sequence.turntable(int(counts("turntable", turntable, ())))
     elif isinstance(cameras, str | os.PathLike):
-        sequence = _native.Sequence.open_transforms(cameras)
+        sequence = _native.Sequence.open_transforms(cameras, bool(ignore_distortion))
     elif cameras is not None:
         return loaded, _listed_shots(loaded, list(cameras), frames, options)
     else:

@@ -38,6 +38,7 @@ def render_sequence(
     turntable: int | None = None,
     cameras: Cameras | None = None,
     frames: Iterable[int] | None = None,
+    ignore_distortion: bool = False,
     **options: Unpack[Options],
 ) -> Frames:
     """Yields what `midline.render_sequence` does, in the same order, drawn by Dask's workers.
@@ -52,7 +53,9 @@ def render_sequence(
         raise ValueError("`client` must not be asynchronous")
     if options.get("threads") is None:
         options["threads"] = 1
-    return _draw_on_cluster(client, *plan(scene, turntable, cameras, frames, options))
+    return _draw_on_cluster(
+        client, *plan(scene, turntable, cameras, frames, options, ignore_distortion)
+    )
 
 
 def _draw_on_cluster(given: Client | None, scene: _native.Scene, shots: Shots) -> Frames:

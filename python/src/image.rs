@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use midline::Frame;
+use midline::{Channels, Frame, Layers, Values};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::{PyByteArray, PyDict};
@@ -19,16 +19,70 @@ fn frame((size, pixels): &Image) -> midline::Result<Frame> {
 }
 
 #[pyfunction]
-pub fn save(py: Python<'_>, path: PathBuf, image: Image, recipe: String) -> PyResult<()> {
-    threads::run(py, None, |_| frame(&image)?.with_recipe_text(recipe).save(path))
+pub fn save(
+    py: Python<'_>,
+    path: PathBuf,
+    image: Image,
+    recipe: String,
+    is_deep: bool,
+) -> PyResult<()> {
+    threads::run(py, None, |_| {
+        let frame = frame(&image)?.with_recipe_text(recipe);
+        if is_deep { frame.save_png16(path) } else { frame.save(path) }
+    })
+}
+
+/// The names of some channels, NumPy's name for their type, and their values.
+type Group = (Vec<String>, String, PyBackedBytes);
+
+/// The package has checked that the groups suit the size and the format. A PNG's levels come as
+/// 16 bits, whichever type is named.
+#[pyfunction]
+pub fn save_layers(
+    py: Python<'_>,
+    path: PathBuf,
+    size: [u32; 2],
+    groups: Vec<Group>,
+    recipe: String,
+) -> PyResult<()> {
+    threads::run(py, None, |_| {
+        // Words, so that they are aligned for every type.
+        let words: Vec<Vec<u32>> = groups.iter().map(|(.., bytes)| values(bytes)).collect();
+        let groups = groups.iter().zip(&words).map(|((names, kind, bytes), words)| {
+            let levels = || &bytemuck::cast_slice(words)[..bytes.len() / 2];
+            let values = match kind.as_str() {
+                "float32" => Values::Floats(bytemuck::cast_slice(words)),
+                "int32" => Values::Integers(bytemuck::cast_slice(words)),
+                "uint8" => Values::Levels(levels(), 8),
+                _ => Values::Levels(levels(), 16),
+            };
+            Channels { names: names.clone(), values }
+        });
+        let notes = Vec::from_iter((!recipe.is_empty()).then_some(("midline:settings", recipe)));
+        Layers { size, groups: groups.collect(), notes }.write(&path).map(drop)
+    })
+}
+
+#[pyfunction]
+pub fn to_srgb8(py: Python<'_>, image: Image) -> PyResult<Bound<'_, PyByteArray>> {
+    buffer(py, &threads::run(py, None, |_| Ok(frame(&image)?.to_srgb8()))?)
+}
+
+#[pyfunction]
+pub fn png_bytes(py: Python<'_>, image: Image) -> PyResult<Vec<u8>> {
+    Ok(threads::run(py, None, |_| Ok(frame(&image)?.png_bytes()))??)
 }
 
 #[pyfunction]
 pub fn load(
     py: Python<'_>,
     path: PathBuf,
+    layer: Option<String>,
 ) -> PyResult<([u32; 2], Bound<'_, PyByteArray>, Vec<String>)> {
-    let frame = threads::run(py, None, |_| Frame::open(path))?;
+    let frame = threads::run(py, None, |_| match layer {
+        Some(layer) => Frame::open_layer(path, &layer),
+        None => Frame::open(path),
+    })?;
     Ok((frame.size(), buffer(py, frame.pixels())?, messages(frame.warnings())))
 }
 
@@ -47,5 +101,9 @@ pub fn compare(py: Python<'_>, reference: Image, test: Image) -> PyResult<Bound<
     result.set_item("flip", scores.flip)?;
     result.set_item("max_alpha_error", scores.max_alpha_error)?;
     result.set_item("hints", hints)?;
+    result.set_item(
+        "maps",
+        (buffer(py, scores.pixel_errors())?, buffer(py, scores.pixel_flips())?),
+    )?;
     Ok(result)
 }

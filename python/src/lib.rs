@@ -4,6 +4,7 @@
 //! two as plain bytes, in C order and native byte order.
 
 mod bytes;
+mod cameras;
 mod error;
 mod image;
 mod scene;
@@ -14,7 +15,9 @@ mod threads;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::image::{compare, load, save};
+    use crate::cameras::save_transforms;
+    #[pymodule_export]
+    use crate::image::{compare, load, png_bytes, save, save_layers, to_srgb8};
     #[pymodule_export]
     use crate::scene::{Scene, Sequence, Texture};
     #[pymodule_export]

@@ -114,8 +114,12 @@ impl Sequence {
     }
 
     #[staticmethod]
-    fn open_transforms(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
-        py.detach(|| midline::Sequence::open_transforms(path)).map(Self).map_err(exception)
+    fn open_transforms(py: Python<'_>, path: PathBuf, ignore_distortion: bool) -> PyResult<Self> {
+        let open = || match ignore_distortion {
+            true => midline::Sequence::open_transforms_ignoring_distortion(path),
+            false => midline::Sequence::open_transforms(path),
+        };
+        py.detach(open).map(Self).map_err(exception)
     }
 
     fn frame_count(&self) -> u32 {

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::bytes::buffer;
 use crate::error::{exception, messages};
 use crate::scene::{Scene, Sequence};
-use crate::{snapshot, threads};
+use crate::{cameras, snapshot, threads};
 
 /// A camera, settings and outputs, with the caller's choices laid over the scene's.
 #[pyclass(frozen, module = "midline._native")]
@@ -46,7 +46,9 @@ impl Shot {
         let (scene, wanted) = (&scene.0, options.extract::<Wanted>()?);
         let frame = frame.as_ref().map(|(sequence, number)| (&sequence.0, *number));
         let mut choices = settings_choices(options)?;
-        choices.size = choices.size.or_else(|| frame?.0.size());
+        choices.size = choices
+            .size
+            .or_else(|| frame.and_then(|(sequence, number)| sequence.frame_size(number)));
         let settings = scene.settings().overridden(&choices);
         settings.validate().map_err(exception)?;
         let aim = camera_choices(options)?;
@@ -82,10 +84,15 @@ impl Shot {
         outputs.region = region;
         [outputs.depth, outputs.normals, outputs.ids, outputs.mattes, outputs.estimates] =
             [depth, normals, ids, mattes, estimates].map(Option::unwrap_or_default);
-        let made = threads::run(py, threads, |renderer| {
-            renderer.render_outputs(&scene.0, &self.camera, &self.settings, &outputs)
+        let (made, camera) = threads::run(py, threads, |renderer| {
+            // The mattes are copied for NumPy, so there must be room for them twice.
+            let spare = outputs.mattes.then(|| self.room_for_mattes(scene)).transpose()?;
+            let made = renderer.render_outputs(&scene.0, &self.camera, &self.settings, &outputs)?;
+            drop(std::hint::black_box(spare));
+            Ok((made, self.camera.resolve(&scene.0, self.settings.size)?))
         })?;
         let result = PyDict::new(py);
+        result.set_item("camera", cameras::describe(py, &camera)?)?;
         result.set_item("size", made.color.size())?;
         result.set_item("warnings", messages(made.color.warnings()))?;
         result.set_item("recipe", made.color.recipe_text())?;
@@ -96,6 +103,20 @@ impl Shot {
         result.set_item("mattes", made.mattes.map(|it| buffer(py, &it)).transpose()?)?;
         result.set_item("estimates", made.estimates.map(|it| buffer(py, &it)).transpose()?)?;
         Ok(result)
+    }
+}
+
+impl Shot {
+    fn room_for_mattes(&self, scene: &Scene) -> midline::Result<Vec<f32>> {
+        let [width, height] = self.wanted.region.map_or(self.settings.size, |[_, _, w, h]| [w, h]);
+        let (objects, mut room) = (scene.0.object_names().len(), Vec::new());
+        let [most_across, most_down] = self.settings.size;
+        let pixels = width.min(most_across) as usize * height.min(most_down) as usize;
+        room.try_reserve_exact(pixels.saturating_mul(objects)).map_err(|_| {
+            let what = format!("{objects} mattes of {width}x{height} pixels");
+            Error::Resources(format!("there is not enough memory for {what}"))
+        })?;
+        Ok(room)
     }
 }
 
@@ -135,6 +156,7 @@ fn camera_choices(options: &Bound<'_, PyAny>) -> PyResult<CameraChoices> {
     choices.ortho = value(options, "ortho")?;
     choices.near = value(options, "near")?;
     choices.world_to_camera = value(options, "world_to_camera")?;
+    choices.camera_to_world = value(options, "camera_to_world")?;
     choices.convention = named(options, "convention")?;
     choices.intrinsics = value(options, "intrinsics")?;
     choices.projection = value(options, "projection")?;

@@ -1,6 +1,7 @@
 """`compare`, `save` and `load`."""
 
 import dataclasses
+import io
 import json
 
 import numpy as np
@@ -67,3 +68,46 @@ def test_bad_images_are_ordinary_exceptions(tmp_path):
         midline.save(tmp_path / "absent/out.png", grey)
     with pytest.raises(OSError, match="must end in"):
         midline.save(tmp_path / "out.gif", grey)
+
+
+def test_the_maps_are_what_the_scores_sum_up(pair):
+    scores = midline.compare(*pair)
+    errors = np.abs(pair[0].color - pair[1].color)[..., :3].max(axis=2)
+    np.testing.assert_allclose(scores.error_map, errors, atol=1e-7)
+    assert scores.flip_map.mean() == pytest.approx(scores.flip, rel=1e-5)
+    assert scores.flip_map[errors > 0.1].min() > scores.flip
+
+
+def test_srgb_and_the_notebooks_picture_are_the_png(pair, tmp_path):
+    midline.save(tmp_path / "a.png", pair[0])
+    saved = np.asarray(Image.open(tmp_path / "a.png"))
+    np.testing.assert_array_equal(pair[0].to_srgb8(), saved)
+    np.testing.assert_array_equal(Image.open(io.BytesIO(pair[0]._repr_png_())), saved)
+    midline.save(tmp_path / "deep.png", pair[0], bit_depth=16)
+    assert midline.compare(pair[0], midline.load(tmp_path / "deep.png")).max_error < 4e-5
+
+
+@pytest.mark.parametrize(
+    "mode", ["1", "L", "LA", "La", "P", "PA", "RGBa", "RGBX", "CMYK", "YCbCr", "HSV", "I", "I;16"]
+)
+def test_a_pil_image_of_any_mode_has_its_colour(mode):
+    stored, meant = {
+        "1": (1, (255, 255, 255, 255)),
+        "L": (90, (90, 90, 90, 255)),
+        "LA": ((90, 51), (90, 90, 90, 51)),
+        "La": ((18, 51), (90, 90, 90, 51)),
+        "P": (1, (255, 128, 64, 255)),
+        "PA": ((1, 51), (255, 128, 64, 51)),
+        "RGBa": ((51, 20, 0, 51), (255, 100, 0, 51)),
+        "RGBX": ((1, 2, 200, 7), (1, 2, 200, 255)),
+        "CMYK": ((0, 127, 191, 0), (255, 128, 64, 255)),
+        "YCbCr": ((90, 128, 128), (90, 90, 90, 255)),
+        "HSV": ((0, 255, 200), (200, 0, 0, 255)),
+        "I": (257 * 90, (90, 90, 90, 255)),
+        "I;16": (257 * 90, (90, 90, 90, 255)),
+    }[mode]
+    image = Image.new(mode, (8, 8), stored)
+    if mode.startswith("P"):
+        image.putpalette([0, 0, 0, 255, 128, 64])
+    scores = midline.compare(np.full((8, 8, 4), meant, np.uint8), image)
+    assert (scores.max_error, scores.max_alpha_error) == (0, 0)
