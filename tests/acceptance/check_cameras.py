@@ -1,4 +1,4 @@
-"""Check midline's cameras against llvmpipe, OpenCV and Mitsuba 3.
+"""Check midline's cameras against llvmpipe, OpenCV, pycolmap and Mitsuba 3.
 
 Every figure must be within its limit, and beyond it once midline's picture is moved by half a
 pixel, either across or down.
@@ -14,14 +14,16 @@ from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import peers
 from solids import Floats, Studio, flag, tetrahedra, write_model
 
-# It has no types that strict mypy can use.
+# They have no types that strict mypy can use.
 cv2 = import_module("cv2")
+pycolmap = import_module("pycolmap")
 
 LIMITS = {
     # llvmpipe rounds corners to 1/256 of a pixel, which moves a few edges past a pixel's centre.
@@ -122,7 +124,7 @@ def opencv_cases(studio: Studio) -> Iterator[Case]:
     matrix = np.array([[fx, 0, cx], [0, fy, cy], [0, 0, 1]])
     theirs = cv2.projectPoints(corners.mean(axis=1), RVEC, TVEC, matrix, None)[0].reshape(-1, 2)
 
-    def measure(flags: list[str]) -> dict[str, float]:
+    def measure(flags: list[str], theirs: Floats = theirs) -> dict[str, float]:
         _, mattes = draw(studio, model, flags, "mattes")
         moments = np.einsum("ayx,yxn->na", np.mgrid[:height, :width][::-1], mattes)
         ours = moments / mattes.sum(axis=(0, 1))[:, None]
@@ -132,6 +134,28 @@ def opencv_cases(studio: Studio) -> Iterator[Case]:
     yield Case("OpenCV, intrinsics", [*flags, flag("intrinsics", [fx, fy, cx, cy])], measure)
     keys = {"w": width, "h": height, "fl_x": fx, "fl_y": fy, "cx": cx + 0.5, "cy": cy + 0.5}
     yield Case("OpenCV, camera list", camera_list(studio.folder / "pixels.json", **keys), measure)
+    image = colmap_model(studio.folder, size, [fx, fy, cx + 0.5, cy + 0.5])
+    # COLMAP's pixel centres are at halves.
+    projected = np.array([image.project_point(at) for at in corners.mean(axis=1)]) - 0.5
+    flags = [f"--cameras={studio.folder / 'images.txt'}", "--frames=1"]
+    yield Case("pycolmap, text model", flags, partial(measure, theirs=projected))
+
+
+def colmap_model(folder: Path, size: tuple[int, int], lens: list[float]) -> Any:
+    """Has pycolmap write two images of two sizes, and returns the one that is second by name."""
+    model = pycolmap.Reconstruction()
+    for number, name, (width, height), view in [
+        (1, "b.png", size, OPENCV_VIEW),
+        (2, "a.png", (90, 70), np.eye(4)),
+    ]:
+        camera = pycolmap.Camera(
+            camera_id=number, model="PINHOLE", width=width, height=height, params=lens
+        )
+        model.add_camera_with_trivial_rig(camera)
+        image = pycolmap.Image(name=name, camera_id=number, image_id=number)
+        model.add_image_with_trivial_frame(image, pycolmap.Rigid3d(view[:3]))
+    model.write_text(str(folder))
+    return model.images[1]
 
 
 def mitsuba_cases(studio: Studio, model: Path) -> Iterator[Case]:
