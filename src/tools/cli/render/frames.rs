@@ -30,7 +30,7 @@ pub(super) struct FrameFlags {
     ignore_distortion: bool,
 
     /// Write the camera of every frame, or of the one picture, as a NeRF-style transforms.json
-    #[arg(long, value_name = "FILE", value_parser = json_name)]
+    #[arg(long, value_name = "FILE", value_parser = json_name, conflicts_with = "region")]
     pub write_cameras: Option<PathBuf>,
 }
 
