@@ -116,6 +116,6 @@ def test_the_automatic_camera_comes_back_and_draws_the_same(lens, tmp_path):
 
 def test_the_wheel_carries_its_licences_and_description():
     wheel = importlib.metadata.distribution("midline")
-    assert "rasterizer" in wheel.metadata.get_payload()
+    assert "import midline" in wheel.read_text("METADATA")
     for name in ("LICENSE-MIT", "LICENSE-APACHE"):
         assert wheel.read_text(f"licenses/{name}") == (SCENES.parent / name).read_text()

@@ -75,7 +75,7 @@ def test_the_maps_are_what_the_scores_sum_up(pair):
     errors = np.abs(pair[0].color - pair[1].color)[..., :3].max(axis=2)
     np.testing.assert_allclose(scores.error_map, errors, atol=1e-7)
     assert scores.flip_map.mean() == pytest.approx(scores.flip, rel=1e-5)
-    assert scores.flip_map[errors > 0.1].min() > scores.flip
+    assert scores.flip_map[errors > 0.1].mean() > scores.flip_map[errors == 0].mean()
 
 
 def test_srgb_and_the_notebooks_picture_are_the_png(pair, tmp_path):

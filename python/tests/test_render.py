@@ -168,7 +168,7 @@ def test_numbers_may_be_of_any_kind():
         ({"fov": 30, "ortho": 2}, ValueError, "ortho"),
         ({"intrinsics": np.ones((3, 3))}, ValueError, "as a matrix"),
         ({"world_to_camera": np.zeros((4, 4))}, ValueError, "camera"),
-        ({"background": "red"}, ValueError, "transparent"),
+        ({"background": "reddish"}, ValueError, "transparent"),
         ({"threads": 0}, ValueError, "from 1 to 1024"),
         ({"depth": "depth.npy"}, TypeError, "True or False"),
         ({"region": (60, 0, 2, 2)}, ValueError, "region"),
