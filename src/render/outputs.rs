@@ -41,7 +41,7 @@ pub struct Rendering {
     pub depth: Option<Vec<f32>>,
     /// The shading normal in world space, on the side that shows; zero for the background.
     pub normals: Option<Vec<[f32; 3]>>,
-    /// An index into [`Scene::object_names`], and which `f` statement of that object's file,
+    /// An index into [`Scene::object_names`], and which face of that object's file,
     /// counted from zero. Both are −1 for the background.
     pub ids: Option<Vec<[i32; 2]>>,
     /// For each pixel in turn, the exact coverage of each object. They add up to the alpha that

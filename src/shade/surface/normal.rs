@@ -6,7 +6,8 @@ use super::setup::{flat, homogeneous_planes};
 use crate::raster::{Tile, Triangle};
 use crate::settings::Shading;
 
-/// The shading normal before any normal map: in world space, of unit length, and turned to the side that shows.
+/// The shading normal before any normal map: in world space, of unit length, and turned to the side
+/// that shows.
 pub(crate) fn normal_at(tile: &Tile, triangle: &Triangle, at: DVec2) -> Vec3 {
     let (job, index) = (tile.job, triangle.face as usize);
     let (mesh, is_front) = (&job.scene.mesh, job.geometry.faces_front[index]);

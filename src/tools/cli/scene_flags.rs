@@ -26,7 +26,8 @@ pub(super) struct Job {
 
 #[derive(Args)]
 pub(super) struct SceneFlags {
-    /// A model (OBJ, glTF, GLB, PLY or STL, also in a .zip or .gz), or a .toml scene. Flags override what the file says
+    /// A model (OBJ, glTF, GLB, PLY or STL, also in a .zip or .gz), or a .toml scene. Flags
+    /// override what the file says
     pub scene: PathBuf,
 
     /// How many threads to use. The image is the same for any count [default: all cores]

@@ -14,8 +14,8 @@ use crate::tools::cli::Failure;
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Files (in a sequence, #### in a name becomes the frame's number)")]
 pub(super) struct Targets {
-    /// The colour: .png is sRGB with straight alpha, .jpg the same with no alpha, .exr and .npy are linear floats with
-    /// premultiplied alpha, .svg is the visible part of each face
+    /// The colour: .png is sRGB with straight alpha, .jpg the same with no alpha, .exr and .npy are
+    /// linear floats with premultiplied alpha, .svg is the visible part of each face
     #[arg(short, long, value_name = "FILE")]
     pub output: PathBuf,
 
