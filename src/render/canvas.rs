@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 
 use super::bands::Bands;
 use crate::base::grid::PIXELS;
-use crate::base::simd::{Floats, LANES, MOST_LANES, Width, dispatch_widest};
+use crate::base::simd::{Floats, LANES, MOST_LANES, Width, dispatch_sixteen, dispatch_widest};
 use crate::base::srgb;
 use crate::geometry::Tiling;
 use crate::raster::{Pixels, over};
@@ -47,7 +47,7 @@ pub(super) struct Canvas<'a, P> {
 impl<'a, P: Format> Canvas<'a, P> {
     pub fn new(image: &'a mut [P], tiling: Tiling, background: [f32; 4], level: Level) -> Self {
         let mut blank = [P::zeroed(); MOST_LANES];
-        dispatch_widest!(level, width =>
+        dispatch_sixteen!(level, width =>
             P::encode(over([width.splat(0.0); 4], background), &mut blank));
         Self { bands: Bands::new(image, tiling, 1), background, blank, simd: level }
     }
@@ -55,7 +55,7 @@ impl<'a, P: Format> Canvas<'a, P> {
     /// Writes a tile. `staging` is room for it in the image's format.
     pub fn write(&self, tile: usize, pixels: &Pixels, staging: &mut [[f32; 4]; PIXELS]) {
         let staging: &mut [P] = bytemuck::cast_slice_mut(staging);
-        dispatch_widest!(self.simd, width => self.encode(width, pixels, staging));
+        dispatch_sixteen!(self.simd, width => self.encode(width, pixels, staging));
         self.bands.for_each_row(tile..tile + 1, |first, target| {
             target.copy_from_slice(&staging[first..][..target.len()]);
         });

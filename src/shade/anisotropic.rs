@@ -90,10 +90,11 @@ impl<V: Floats> Spread<V> {
         Self { uv, sides, splits, level: longer.width().splat(0.0) }
     }
 
-    /// The most taps that any lane needs.
+    /// The most taps that any of these lanes needs.
     #[inline(always)]
-    pub fn tap_count(&self) -> usize {
-        let [has_four, has_eight] = [self.splits[0].simd_gt(0.0), self.splits[1].simd_gt(0.0)];
+    pub fn tap_count(&self, lanes: V::Mask) -> usize {
+        let has_four = lanes & self.splits[0].simd_gt(0.0);
+        let has_eight = lanes & self.splits[1].simd_gt(0.0);
         1 + 3 * usize::from(has_four.any_true()) + 4 * usize::from(has_eight.any_true())
     }
 
@@ -156,7 +157,8 @@ impl<V: Floats> Spread<V> {
         }
     }
 
-    /// A tap's offset from `uv`, in the units of `sides`.
+    /// A tap's offset from `uv`, in the units of `sides`. Taps 2 and 3 lie opposite 0 and 1, and
+    /// 6 and 7 opposite 4 and 5.
     #[inline(always)]
     pub fn offset(&self, tap: usize) -> [V; 2] {
         let ([into_four, into_eight], [across, down]) = (self.splits, self.sides);

@@ -12,8 +12,9 @@ use super::nodes::Texels;
 use super::points::{Points, Values, load, store};
 use super::reads::Reads;
 use super::surface::{Materials, Rows, Surfaces};
+use super::taps::Taps;
 use super::{Factors, FilterFootprint, MapKind, feibush};
-use crate::base::simd::{Floats, LANES, Width, dispatch, dispatch_widest};
+use crate::base::simd::{Floats, LANES, Width, dispatch, dispatch_sixteen, dispatch_widest};
 use crate::raster::Tile;
 use crate::settings::{Shading, TextureFilter};
 
@@ -32,6 +33,7 @@ pub(super) struct ShadingBlock {
     material: Values,
     color_reads: Reads,
     opacity_reads: Reads,
+    taps: Taps,
     details: Details,
 }
 
@@ -97,7 +99,7 @@ impl ShadingBlock {
         if job.uniforms.has_details && request.part.is_lit() {
             self.find_details(request, points);
         }
-        dispatch_widest!(job.simd, width => for first in points.vectors(width) {
+        dispatch_sixteen!(job.simd, width => for first in points.vectors(width) {
             self.illuminate(width, request, points, first);
         });
         &self.colors
@@ -128,7 +130,13 @@ impl ShadingBlock {
         if reads_by_feibush(job.uniforms.texture_filter) {
             dispatch!(job.simd, simd => filter::<_, FIRST, N>(simd, request, kind, points, &self.material, product));
         } else {
-            reads.finish::<FIRST, N>(request, kind, points, &self.material, product);
+            reads.finish::<FIRST, N>(
+                request,
+                kind,
+                (points, &self.material),
+                &mut self.taps,
+                product,
+            );
         }
     }
 

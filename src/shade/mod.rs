@@ -16,6 +16,7 @@ mod sampler;
 mod samples;
 mod shading_point;
 mod surface;
+mod taps;
 mod texels;
 pub(crate) mod trace;
 pub(crate) mod unseen;

@@ -71,7 +71,8 @@ pub(super) fn store<V: Floats, const N: usize>(
     first: usize,
     vectors: [V; N],
 ) {
-    for (column, vector) in columns.iter_mut().zip(vectors) {
+    // Iterating by value would copy the vectors through the stack.
+    for (column, &vector) in columns[..N].iter_mut().zip(&vectors) {
         column.set(first, vector);
     }
 }

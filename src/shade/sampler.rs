@@ -3,8 +3,9 @@
 use fearless_simd::prelude::*;
 
 use super::texels::TexelPair;
-use crate::base::simd::{Floats, Words, rough_log2};
+use crate::base::simd::{Floats, Width, Words, rough_log2};
 use crate::scene::material::TextureMap;
+use crate::scene::texture::Level;
 
 /// Where samples fall in a texture.
 #[derive(Clone, Copy)]
@@ -48,19 +49,24 @@ pub(super) fn wrap<V: Floats>(map: &TextureMap, [u, v]: [V; 2]) -> [V; 2] {
 /// The width, height, start and stride of each lane's level.
 #[inline(always)]
 pub(super) fn describe<V: Floats>(map: &TextureMap, level: V) -> [V::Bits; 4] {
-    let levels: &[u32] = bytemuck::cast_slice(&map.texture.levels);
     let level: V::Bits = level.to_ints().bitcast();
     if level.simd_eq(level[0]).all_true() {
-        let mut described = [level; 4];
-        for (lanes, number) in
-            described.iter_mut().zip(levels.as_chunks::<4>().0[level[0] as usize])
-        {
-            *lanes = V::Bits::splat(level.token(), number);
-        }
-        described
+        describe_one(Width::<V>(level.token()), map.texture.levels[level[0] as usize])
     } else {
-        (level << 2).gather4(levels)
+        (level << 2).gather4(bytemuck::cast_slice(&map.texture.levels))
     }
+}
+
+/// The same where all lanes read one level.
+#[inline(always)]
+pub(super) fn describe_one<V: Floats>(lanes: Width<V>, level: Level) -> [V::Bits; 4] {
+    let Level { width, height, start, stride } = level;
+    [
+        lanes.splat_word(width),
+        lanes.splat_word(height),
+        lanes.splat_word(start),
+        lanes.splat_word(stride),
+    ]
 }
 
 /// The four texels around each sample.
@@ -76,8 +82,9 @@ impl<V: Floats> TexelQuad<V> {
     #[inline(always)]
     pub fn new(map: &TextureMap, level: [V::Bits; 4], [u, v]: [V; 2], nearest: bool) -> Self {
         let [width, height, start, stride] = level;
-        let (column, toward_right) = locate(u, width, map.clamp[0], nearest);
-        let (row, toward_top) = locate(v, height, map.clamp[1], nearest);
+        let (column, toward_right) =
+            locate(u, V::from_ints(width.bitcast()), map.clamp[0], nearest);
+        let (row, toward_top) = locate(v, V::from_ints(height.bitcast()), map.clamp[1], nearest);
         let first = start + row * stride + column;
         Self { rows: [first, first + stride], shares: [toward_right, toward_top] }
     }
@@ -85,21 +92,26 @@ impl<V: Floats> TexelQuad<V> {
     /// Interpolates bilinearly between the texels that `fetch` gives for the two rows.
     #[inline(always)]
     pub fn blend<const N: usize>(&self, fetch: impl Fn(V::Bits) -> TexelPair<V, N>) -> [V; N] {
-        let (lower, upper) = (fetch(self.rows[0]), fetch(self.rows[1]));
-        let [toward_right, toward_top] = self.shares;
-        let mut value = [toward_top; N];
-        for (k, result) in value.iter_mut().enumerate() {
-            let lower = mix(lower[0][k], lower[1][k], toward_right);
-            *result = mix(lower, mix(upper[0][k], upper[1][k], toward_right), toward_top);
-        }
-        value
+        bilinear([fetch(self.rows[0]), fetch(self.rows[1])], self.shares)
     }
+}
+
+#[inline(always)]
+pub(super) fn bilinear<V: Floats, const N: usize>(
+    [lower, upper]: [TexelPair<V, N>; 2],
+    [toward_right, toward_top]: [V; 2],
+) -> [V; N] {
+    let mut value = [toward_top; N];
+    for (k, result) in value.iter_mut().enumerate() {
+        let lower = mix(lower[0][k], lower[1][k], toward_right);
+        *result = mix(lower, mix(upper[0][k], upper[1][k], toward_right), toward_top);
+    }
+    value
 }
 
 /// The first of the two texels around a coordinate, counting the border, and the second's share.
 #[inline(always)]
-fn locate<V: Floats>(at: V, size: V::Bits, clamp: bool, nearest: bool) -> (V::Bits, V) {
-    let size = V::from_ints(size.bitcast());
+pub(super) fn locate<V: Floats>(at: V, size: V, clamp: bool, nearest: bool) -> (V::Bits, V) {
     // Centres are at half-integers, and the border is one texel.
     let mut texels = if nearest { (at * size).floor() + 1.0 } else { at * size + 0.5 };
     if clamp || nearest {

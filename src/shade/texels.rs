@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use crate::base::simd::{Floats, MOST_LANES, Words, prefetch};
+use crate::base::simd::{Floats, MOST_LANES, Words, last_start};
 use crate::scene::texture::{Curve, Packing, ROOT_FIELDS, Texel, Texture};
 
 /// Whether a texel may be off by about half an 8-bit level, if that is quicker.
@@ -16,13 +16,25 @@ pub(crate) enum Precision {
 pub(super) type TexelPair<V, const N: usize> = [[V; N]; 2];
 
 /// How the texels of a vector are stored.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Storage {
+    #[default]
     Wide,
     Roots,
     Bytes,
     /// Some are narrow and some wide, or they need a table.
     Other,
+}
+
+/// Part of a texture's words, with `unit` of them for each texel.
+#[derive(Clone, Copy)]
+pub(super) struct Stretch<'a> {
+    pub words: &'a [u32],
+    pub unit: u32,
+    /// The index of its first texel in the texture.
+    pub first: u32,
+    /// The last of its texels that has another after it, counted from `first`.
+    pub last: u32,
 }
 
 /// Reads `N` channels of a texture, from channel `FIRST` on.
@@ -51,9 +63,14 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
         }
     }
 
+    /// The texels that are stored in one way.
     #[inline(always)]
-    pub(super) fn prefetch(&self, index: u32) {
-        prefetch(self.words, index.wrapping_add(index.saturating_sub(self.first_wide)));
+    pub(super) fn stretch(&self, storage: Storage) -> Stretch<'a> {
+        let (first, unit) = if storage == Storage::Wide { (self.first_wide, 2) } else { (0, 1) };
+        let words = &self.words[first as usize..];
+        let last =
+            if storage == Storage::Other { u32::MAX } else { last_start(words, 2 * unit, unit) };
+        Stretch { words, unit: unit as u32, first, last }
     }
 
     #[inline(always)]
@@ -76,8 +93,8 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
             return self.wide(index);
         }
         let mut pair = match self.narrow {
-            Storage::Roots => self.roots(index),
-            Storage::Bytes => self.bytes(index),
+            Storage::Roots => Self::roots(index.gather2(self.words)),
+            Storage::Bytes => Self::bytes(index.gather2(self.words)),
             Storage::Wide | Storage::Other => {
                 // A copy, so that the other paths need not keep the indices in memory.
                 let mut indices = [0; MOST_LANES];
@@ -104,7 +121,7 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
     }
 
     #[inline(always)]
-    pub(super) fn wide<V: Floats>(&self, index: V::Bits) -> TexelPair<V, N> {
+    fn wide<V: Floats>(&self, index: V::Bits) -> TexelPair<V, N> {
         Self::unpack(((index << 1) - self.first_wide).gather4(self.words))
     }
 
@@ -122,8 +139,7 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
 
     /// The squares of the codes, which need [`Self::scale_roots`].
     #[inline(always)]
-    pub(super) fn roots<V: Floats>(&self, index: V::Bits) -> TexelPair<V, N> {
-        let words = index.gather2(self.words);
+    pub(super) fn roots<V: Floats>(words: [V::Bits; 2]) -> TexelPair<V, N> {
         Self::each(
             #[inline(always)]
             |texel, channel| {
@@ -134,8 +150,7 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
     }
 
     #[inline(always)]
-    pub(super) fn bytes<V: Floats>(&self, index: V::Bits) -> TexelPair<V, N> {
-        let words = index.gather2(self.words);
+    pub(super) fn bytes<V: Floats>(words: [V::Bits; 2]) -> TexelPair<V, N> {
         Self::each(
             #[inline(always)]
             |texel, channel| field::<V>(words[texel], 8 * channel as u32, 0xff) * 257.0,
@@ -144,7 +159,7 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
 
     /// A wide texel is two words of two channels.
     #[inline(always)]
-    fn unpack<V: Floats>(words: [V::Bits; 4]) -> TexelPair<V, N> {
+    pub(super) fn unpack<V: Floats>(words: [V::Bits; 4]) -> TexelPair<V, N> {
         Self::each(
             #[inline(always)]
             |texel, channel| {

@@ -27,6 +27,12 @@ impl<T, const N: usize> Column<T, N> {
         vector.store_slice(&mut self.0[place % N / V::LEN * V::LEN..][..V::LEN]);
     }
 
+    /// The `count` elements of that vector.
+    #[inline(always)]
+    pub fn lanes(&self, place: usize, count: usize) -> &[T] {
+        &self.0[place % N / count * count..][..count]
+    }
+
     /// The vector that starts at `place`, aligned or not.
     #[inline(always)]
     pub fn get_from<S: Simd, V: SimdBase<S, Element = T>>(&self, simd: S, place: usize) -> V {

@@ -5,13 +5,16 @@
 
 /// Like `dispatch!`, but hands the work the widest [`Width`](super::Width) that the level has.
 macro_rules! at_every_level {
-    ($level:expr, $width:pat => $work:expr) => {{
+    ($level:expr, $width:pat => $work:expr) => {
+        $crate::base::simd::at_every_level!(with f32x8 on avx2, $level, $width => $work)
+    };
+    (with $vector:ident on avx2, $level:expr, $width:pat => $work:expr) => {{
         let level: fearless_simd::Level = $level;
         #[cfg(target_arch = "x86_64")]
         let result = if let Some(simd) = level.as_avx512() {
             $crate::base::simd::at_every_level!(@f32x16, simd, $width => $work)
         } else if let Some(simd) = level.as_avx2() {
-            $crate::base::simd::at_every_level!(@f32x8, simd, $width => $work)
+            $crate::base::simd::at_every_level!(@$vector, simd, $width => $work)
         } else if let Some(simd) = level.as_sse4_2() {
             $crate::base::simd::at_every_level!(@f32x8, simd, $width => $work)
         } else {
@@ -33,11 +36,22 @@ macro_rules! at_every_level {
 #[cfg_attr(not(target_arch = "x86_64"), allow(unused_imports))]
 pub(crate) use at_every_level;
 
+/// The same, with two of AVX2's vectors side by side. It is for a kernel that is one long chain of
+/// steps, where the second vector fills the time in which the first waits.
 #[cfg(not(all(test, target_arch = "x86_64")))]
-pub(crate) use {at_every_level as dispatch_widest, fearless_simd::dispatch};
+macro_rules! dispatch_sixteen {
+    ($level:expr, $width:pat => $work:expr) => {
+        $crate::base::simd::dispatch_widest!(with f32x16 on avx2, $level, $width => $work)
+    };
+}
+
+#[cfg(not(all(test, target_arch = "x86_64")))]
+pub(crate) use {at_every_level as dispatch_widest, dispatch_sixteen, fearless_simd::dispatch};
 
 #[cfg(all(test, target_arch = "x86_64"))]
-pub(crate) use sse2::{dispatch_on_sse2 as dispatch, dispatch_widest};
+pub(crate) use sse2::{
+    dispatch_on_sse2 as dispatch, dispatch_widest, dispatch_widest as dispatch_sixteen,
+};
 
 #[cfg(all(test, target_arch = "x86_64"))]
 mod sse2 {

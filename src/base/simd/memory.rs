@@ -31,32 +31,64 @@ pub(crate) trait Words: OnCpu + SimdInt<<Self as OnCpu>::Cpu, Element = u32> {
     /// A start out of range is moved into it, since lanes that hold no pixel may hold anything.
     #[inline(always)]
     fn gather4(self, words: &[u32]) -> [Self; 4] {
-        self.gather_rows::<1>(words)[0]
-    }
-
-    /// The same for `N` consecutive rows of four words.
-    #[inline(always)]
-    fn gather_rows<const N: usize>(self, words: &[u32]) -> [[Self; 4]; N] {
-        assert!(words.len() >= 4 * N);
-        let mut starts = self.min(u32::try_from(words.len() - 4 * N).unwrap_or(u32::MAX));
+        let mut starts = self.min(last_start(words, 4, 1));
         // Loads from the stack are cheaper than moves out of a vector register.
         std::hint::black_box(&mut starts);
-        let mut rows = [[self; 4]; N];
+        // SAFETY: four words lie at every start.
+        unsafe { Self::transposed::<1>(self.token(), starts.as_slice(), words) }
+    }
+
+    /// The first two of the words that [`Self::gather4`] reads.
+    #[inline(always)]
+    fn gather2(self, words: &[u32]) -> [Self; 2] {
+        let mut starts = self.min(last_start(words, 2, 1));
+        std::hint::black_box(&mut starts);
+        // SAFETY: two words lie at every start.
+        unsafe { Self::paired(self.token(), starts.as_slice(), words) }
+    }
+
+    /// `N` consecutive rows of four words for each lane. The `starts` count `UNIT` words each.
+    ///
+    /// Starts that wait in memory are quicker than a vector: they are only checked, so the loads
+    /// need not wait for any arithmetic.
+    ///
+    /// # Panics
+    /// If one is out of range.
+    #[inline(always)]
+    fn gather_rows<const UNIT: usize, const N: usize>(
+        simd: Self::Cpu,
+        starts: &[u32],
+        words: &[u32],
+    ) -> [[Self; 4]; N] {
+        let all = Self::from_slice(simd, starts);
+        assert!(all.simd_le(last_start(words, 4 * N, UNIT)).all_true());
+        let mut rows = [[all; 4]; N];
         for (index, row) in rows.iter_mut().enumerate() {
-            // SAFETY: every start is at most `words.len() - 4 * N`.
-            *row = unsafe { starts.transposed(&words[4 * index..]) };
+            // SAFETY: `N` rows lie at every start, and there is a start for every lane.
+            *row = unsafe { Self::transposed::<UNIT>(simd, starts, &words[4 * index..]) };
         }
         rows
     }
 
-    /// [`Self::gather4`], unchecked.
-    ///
-    /// # Safety
-    /// No lane may exceed `words.len() - 4`.
-    unsafe fn transposed(&self, words: &[u32]) -> [Self; 4];
+    /// The same for two words.
+    #[inline(always)]
+    fn gather_pairs(simd: Self::Cpu, starts: &[u32], words: &[u32]) -> [Self; 2] {
+        assert!(Self::from_slice(simd, starts).simd_le(last_start(words, 2, 1)).all_true());
+        // SAFETY: two words lie at every start, and there is a start for every lane.
+        unsafe { Self::paired(simd, starts, words) }
+    }
 
-    /// The first two of the words that [`Self::gather4`] reads.
-    fn gather2(self, words: &[u32]) -> [Self; 2];
+    /// # Safety
+    /// Four words must lie at each lane's start, times `UNIT`.
+    unsafe fn transposed<const UNIT: usize>(
+        simd: Self::Cpu,
+        starts: &[u32],
+        words: &[u32],
+    ) -> [Self; 4];
+
+    /// # Safety
+    /// Two words must lie at each lane's start.
+    unsafe fn paired(simd: Self::Cpu, starts: &[u32], words: &[u32]) -> [Self; 2];
 
     /// `table[lane % LEN]`.
     fn pick(self, table: Self) -> Self;
@@ -74,50 +106,60 @@ fn one_by_one<W: Words>(places: W, word: impl Fn(usize) -> u32) -> W {
     W::from_slice(places.token(), &found[..W::LEN])
 }
 
+/// The last place, counted in steps of `unit` words, at which `count` words lie.
 #[inline(always)]
-fn transposed_one_by_one<W: Words>(starts: W, words: &[u32]) -> [W; 4] {
-    let mut columns = [starts; 4];
+pub(crate) fn last_start(words: &[u32], count: usize, unit: usize) -> u32 {
+    assert!(words.len() >= count);
+    u32::try_from((words.len() - count) / unit).unwrap_or(u32::MAX)
+}
+
+/// Reads a start by itself. The compiler would rather load them all and move each out of the vector.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn start(starts: &[u32], lane: usize) -> usize {
+    // SAFETY: a reference is valid to read.
+    unsafe { std::ptr::read_volatile(&starts[lane]) as usize }
+}
+
+#[inline(always)]
+fn columns_one_by_one<W: Words, const N: usize>(starts: W, unit: usize, words: &[u32]) -> [W; N] {
+    let mut columns = [starts; N];
     for (k, column) in columns.iter_mut().enumerate() {
-        *column = one_by_one(starts, |start| words[start + k]);
+        *column = one_by_one(starts, |start| words[start * unit + k]);
     }
     columns
 }
 
 impl<S: Simd> Words for u32x8<S> {
     #[inline(always)]
-    fn gather2(self, words: &[u32]) -> [Self; 2] {
-        assert!(words.len() >= 2);
-        let mut starts = self.min(u32::try_from(words.len() - 2).unwrap_or(u32::MAX));
-        std::hint::black_box(&mut starts);
+    unsafe fn paired(simd: S, starts: &[u32], words: &[u32]) -> [Self; 2] {
         #[cfg(target_arch = "x86_64")]
-        if self.simd.level().as_avx2().is_some() {
-            // SAFETY: the token proves that the CPU has AVX2, and every start is at most
-            // `words.len() - 2`.
+        if simd.level().as_avx2().is_some() {
+            // SAFETY: the token proves that the CPU has AVX2, and the caller that each load
+            // lies inside `words`.
             return unsafe {
                 let at = |lane: usize| {
-                    words.as_ptr().add(starts[lane] as usize).cast::<f64>().read_unaligned()
+                    words.as_ptr().add(start(starts, lane)).cast::<f64>().read_unaligned()
                 };
                 let a = _mm256_castpd_ps(_mm256_setr_pd(at(0), at(1), at(4), at(5)));
                 let b = _mm256_castpd_ps(_mm256_setr_pd(at(2), at(3), at(6), at(7)));
                 [
-                    _mm256_castps_si256(_mm256_shuffle_ps::<0b10_00_10_00>(a, b))
-                        .simd_into(self.simd),
-                    _mm256_castps_si256(_mm256_shuffle_ps::<0b11_01_11_01>(a, b))
-                        .simd_into(self.simd),
+                    _mm256_castps_si256(_mm256_shuffle_ps::<0b10_00_10_00>(a, b)).simd_into(simd),
+                    _mm256_castps_si256(_mm256_shuffle_ps::<0b11_01_11_01>(a, b)).simd_into(simd),
                 ]
             };
         }
-        [one_by_one(starts, |start| words[start]), one_by_one(starts, |start| words[start + 1])]
+        columns_one_by_one(Self::from_slice(simd, starts), 1, words)
     }
 
     #[inline(always)]
-    unsafe fn transposed(&self, words: &[u32]) -> [Self; 4] {
+    unsafe fn transposed<const UNIT: usize>(simd: S, starts: &[u32], words: &[u32]) -> [Self; 4] {
         #[cfg(target_arch = "x86_64")]
-        if self.simd.level().as_avx2().is_some() {
+        if simd.level().as_avx2().is_some() {
             // SAFETY: the token proves that the CPU has AVX2, and the caller that each
             // unaligned 16-byte load lies inside `words`.
             return unsafe {
-                let at = |lane: usize| words.as_ptr().add(self[lane] as usize).cast();
+                let at = |lane: usize| words.as_ptr().add(start(starts, lane) * UNIT).cast();
                 let a = _mm256_loadu2_m128i(at(4), at(0));
                 let b = _mm256_loadu2_m128i(at(5), at(1));
                 let c = _mm256_loadu2_m128i(at(6), at(2));
@@ -125,14 +167,14 @@ impl<S: Simd> Words for u32x8<S> {
                 let (ab_low, ab_high) = (_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b));
                 let (cd_low, cd_high) = (_mm256_unpacklo_epi32(c, d), _mm256_unpackhi_epi32(c, d));
                 [
-                    _mm256_unpacklo_epi64(ab_low, cd_low).simd_into(self.simd),
-                    _mm256_unpackhi_epi64(ab_low, cd_low).simd_into(self.simd),
-                    _mm256_unpacklo_epi64(ab_high, cd_high).simd_into(self.simd),
-                    _mm256_unpackhi_epi64(ab_high, cd_high).simd_into(self.simd),
+                    _mm256_unpacklo_epi64(ab_low, cd_low).simd_into(simd),
+                    _mm256_unpackhi_epi64(ab_low, cd_low).simd_into(simd),
+                    _mm256_unpacklo_epi64(ab_high, cd_high).simd_into(simd),
+                    _mm256_unpackhi_epi64(ab_high, cd_high).simd_into(simd),
                 ]
             };
         }
-        transposed_one_by_one(*self, words)
+        columns_one_by_one(Self::from_slice(simd, starts), UNIT, words)
     }
 
     #[inline(always)]
@@ -164,20 +206,22 @@ impl<S: Simd> Words for u32x8<S> {
 
 impl<S: Simd> Words for u32x16<S> {
     #[inline(always)]
-    fn gather2(self, words: &[u32]) -> [Self; 2] {
-        let (low, high) = self.split();
-        let (low, high) = (low.gather2(words), high.gather2(words));
+    unsafe fn paired(simd: S, starts: &[u32], words: &[u32]) -> [Self; 2] {
+        // SAFETY: the caller's promise holds for each half.
+        let (low, high) = unsafe {
+            (u32x8::paired(simd, &starts[..8], words), u32x8::paired(simd, &starts[8..], words))
+        };
         [low[0].combine(high[0]), low[1].combine(high[1])]
     }
 
     #[inline(always)]
-    unsafe fn transposed(&self, words: &[u32]) -> [Self; 4] {
+    unsafe fn transposed<const UNIT: usize>(simd: S, starts: &[u32], words: &[u32]) -> [Self; 4] {
         #[cfg(target_arch = "x86_64")]
-        if self.simd.level().as_avx512().is_some() {
+        if simd.level().as_avx512().is_some() {
             // SAFETY: the token proves that the CPU has AVX-512, and the caller that each
             // unaligned 16-byte load lies inside `words`.
             return unsafe {
-                let at = |lane: usize| words.as_ptr().add(self[lane] as usize).cast();
+                let at = |lane: usize| words.as_ptr().add(start(starts, lane) * UNIT).cast();
                 let mut rows = [_mm512_setzero_si512(); 4];
                 for (lane, row) in rows.iter_mut().enumerate() {
                     *row = _mm512_castsi128_si512(_mm_loadu_si128(at(lane)));
@@ -189,14 +233,14 @@ impl<S: Simd> Words for u32x16<S> {
                 let (ab_low, ab_high) = (_mm512_unpacklo_epi32(a, b), _mm512_unpackhi_epi32(a, b));
                 let (cd_low, cd_high) = (_mm512_unpacklo_epi32(c, d), _mm512_unpackhi_epi32(c, d));
                 [
-                    _mm512_unpacklo_epi64(ab_low, cd_low).simd_into(self.simd),
-                    _mm512_unpackhi_epi64(ab_low, cd_low).simd_into(self.simd),
-                    _mm512_unpacklo_epi64(ab_high, cd_high).simd_into(self.simd),
-                    _mm512_unpackhi_epi64(ab_high, cd_high).simd_into(self.simd),
+                    _mm512_unpacklo_epi64(ab_low, cd_low).simd_into(simd),
+                    _mm512_unpackhi_epi64(ab_low, cd_low).simd_into(simd),
+                    _mm512_unpacklo_epi64(ab_high, cd_high).simd_into(simd),
+                    _mm512_unpackhi_epi64(ab_high, cd_high).simd_into(simd),
                 ]
             };
         }
-        transposed_one_by_one(*self, words)
+        columns_one_by_one(Self::from_slice(simd, starts), UNIT, words)
     }
 
     #[inline(always)]

@@ -161,14 +161,15 @@ impl<V: Floats> Rows<V> for RowsOfRuns<'_, V> {
 pub(in crate::shade) struct RowsOfLanes<'a, V: Floats> {
     pub(super) layout: &'a Layout,
     pub(super) rows: &'a [Row],
-    /// Where each lane's surface starts, counted in `f32`s.
-    pub(super) starts: V::Bits,
+    pub(super) width: Width<V>,
+    /// The first row of each lane's surface.
+    pub(super) starts: &'a [u32],
 }
 
 impl<V: Floats> Rows<V> for RowsOfLanes<'_, V> {
     #[inline(always)]
     fn width(&self) -> Width<V> {
-        Width(self.starts.token())
+        self.width
     }
 
     #[inline(always)]
@@ -179,7 +180,8 @@ impl<V: Floats> Rows<V> for RowsOfLanes<'_, V> {
     #[inline(always)]
     fn part(&self, first_row: usize) -> RowGroup<V> {
         let mut part = [[self.width().splat(0.0); 4]; 3];
-        let words = self.starts.gather_rows::<3>(bytemuck::cast_slice(&self.rows[first_row..]));
+        let rows = bytemuck::cast_slice(&self.rows[first_row..]);
+        let words = V::Bits::gather_rows::<4, 3>(self.width.0, self.starts, rows);
         for (vector, &words) in part.as_flattened_mut().iter_mut().zip(words.as_flattened()) {
             *vector = V::from_bits(words);
         }

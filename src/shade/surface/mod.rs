@@ -29,7 +29,7 @@ pub(crate) use normal::normal_at;
 pub(crate) use setup::texture_planes;
 
 use super::points::Points;
-use crate::base::simd::{Floats, LANES, Width, Words, dispatch, prefetch, set_bits};
+use crate::base::simd::{Floats, LANES, Width, dispatch, inlined, prefetch, set_bits};
 use crate::raster::{Tile, Triangle};
 use crate::scene::charts::UNBOUNDED;
 use crate::scene::material::MapKind;
@@ -224,8 +224,19 @@ impl Surfaces {
         let start = |run: usize, lane: usize| points.starts[first + run * LANES + lane];
         let starts: V::Bits = points.starts.get(width.0, first);
         let run_starts = width.ramp().to_ints().cast_unsigned() & !(LANES as u32 - 1);
-        let is_first = starts.simd_eq(run_starts.pick(starts));
-        if (is_first | starts.simd_eq((run_starts + (LANES as u32 - 1)).pick(starts))).any_false() {
+        let in_runs = inlined(
+            #[inline(always)]
+            |lane: usize| {
+                V::from_runs(
+                    width.0,
+                    #[inline(always)]
+                    |run| [f32::from_bits(start(run, lane)); LANES],
+                )
+                .to_bits()
+            },
+        );
+        let is_first = starts.simd_eq(in_runs(0));
+        if (is_first | starts.simd_eq(in_runs(LANES - 1))).any_false() {
             return None;
         }
         let surface = |start: u32| &self.rows[start as usize..][..self.layout.end];
@@ -240,13 +251,13 @@ impl Surfaces {
 
     /// The surfaces of the points from `first` on, however they are mixed.
     #[inline(always)]
-    pub fn of_lanes<V: Floats>(
-        &self,
+    pub fn of_lanes<'a, V: Floats>(
+        &'a self,
         width: Width<V>,
-        points: &Points,
+        points: &'a Points,
         first: usize,
-    ) -> RowsOfLanes<'_, V> {
-        let starts = points.starts.get::<_, V::Bits>(width.0, first) << 2;
-        RowsOfLanes { layout: &self.layout, rows: &self.rows, starts }
+    ) -> RowsOfLanes<'a, V> {
+        let starts = points.starts.lanes(first, V::LEN);
+        RowsOfLanes { width, layout: &self.layout, rows: &self.rows, starts }
     }
 }
