@@ -9,7 +9,7 @@ use fearless_simd::{f32x4, f32x8, f64x4, i32x4, i32x8};
 
 use crate::base::grid::{Grid, SIDE, corner_of};
 use crate::base::plane::{greater, lesser};
-use crate::base::simd::{Floats, LANES, Width, inlined, set_bits};
+use crate::base::simd::{Column, Floats, LANES, Width, inlined, set_bits};
 use crate::raster::hi_z::{HiZ, Target};
 use crate::raster::{COPLANAR, NEAR_TIE, Ties, Tile, Triangle};
 
@@ -24,7 +24,8 @@ pub(crate) const CENTRE: [f64; 2] = [0.5, 0.5];
 /// top edge.
 pub(crate) const NUDGE: [f64; 2] = [1.0 / (1u64 << 20) as f64, 1.0 / (1u64 << 32) as f64];
 
-/// Adjacent pixels of one row, one in each SIMD lane, as a triangle covers them.
+/// Adjacent pixels of one row, one in each SIMD lane, as a triangle covers them. They may start
+/// at any column.
 pub(crate) struct Run<V: Floats> {
     pub first_pixel: usize,
     /// The lanes whose samples are inside the triangle. There may be none.
@@ -71,7 +72,7 @@ pub(crate) fn for_each_run<V: Floats>(
 
     let plane = triangle.depth;
     let (farthest, nearest) = (triangle.farthest as f32, triangle.nearest as f32);
-    let (first_run, last_run) = (first_column / V::LEN, (end_column - 1) / V::LEN);
+    let runs = (end_column - first_column).div_ceil(V::LEN);
 
     for row in (first_row..end_row).step_by(4) {
         let height = f64x4::simd_from(simd, [0.0, 1.0, 2.0, 3.0]) + row as i32 as f64;
@@ -82,11 +83,11 @@ pub(crate) fn for_each_run<V: Floats>(
 
         let mut visit_run = inlined(
             #[inline(always)]
-            |step: usize, run: usize| {
-                let x = width.ramp() + (run * V::LEN) as i32 as f32;
+            |step: usize, column: usize| {
+                let x = width.ramp() + column as i32 as f32;
                 let (first, end) = (ends[step], ends[step + 4]);
                 visit(Run {
-                    first_pixel: (row + step) % SIDE * SIDE + run * V::LEN,
+                    first_pixel: (row + step) % SIDE * SIDE + column.min(SIDE - V::LEN),
                     covered: x.simd_ge(first) & x.simd_lt(end),
                     depth: ((x - first) * plane.per_x as f32 + depths[step])
                         .max(farthest)
@@ -94,11 +95,16 @@ pub(crate) fn for_each_run<V: Floats>(
                 });
             },
         );
-        if last_run - first_run < 2 {
+        if runs <= 2 {
             // Most triangles are this narrow. An empty run costs less than a branch to skip it.
-            for run in first_run..last_run + 1 {
+            let mut column = first_column.min(SIDE - runs * V::LEN);
+            loop {
                 for step in 0..4 {
-                    visit_run(step, run);
+                    visit_run(step, column);
+                }
+                column += V::LEN;
+                if column >= end_column {
+                    break;
                 }
             }
         } else {
@@ -106,7 +112,7 @@ pub(crate) fn for_each_run<V: Floats>(
             for step in 0..4 {
                 let (first, end) = (columns[step] as usize, columns[step + 4] as usize);
                 for run in first / V::LEN..end.div_ceil(V::LEN) {
-                    visit_run(step, run);
+                    visit_run(step, run * V::LEN);
                 }
             }
         }
@@ -147,9 +153,9 @@ fn within_tile<S: Simd>(whole: f32x4<S>) -> [usize; 4] {
 /// The depth buffer, or z-buffer: the nearest triangle at one sample of each pixel. Nothing is
 /// shaded until all are drawn.
 pub(crate) struct DepthBuffer {
-    pub depth: Box<Grid<f32>>,
+    pub depth: Grid<f32>,
     /// An index into the tile's triangles, or [`NOTHING`].
-    pub triangle: Box<Grid<i32>>,
+    pub triangle: Grid<i32>,
     /// Always zero, but the compiler cannot know it. [`Self::store`] says why.
     zero: i32,
     hi_z: HiZ,
@@ -158,8 +164,8 @@ pub(crate) struct DepthBuffer {
 impl Default for DepthBuffer {
     fn default() -> Self {
         Self {
-            depth: Grid::boxed(0.0),
-            triangle: Grid::boxed(NOTHING),
+            depth: Column([0.0; _]),
+            triangle: Column([NOTHING; _]),
             zero: std::hint::black_box(0),
             hi_z: HiZ::default(),
         }
@@ -194,13 +200,13 @@ impl DepthBuffer {
     #[inline(always)]
     fn store<V: Floats>(&mut self, run: &Run<V>, triangle: usize, wins: V::Mask) {
         let width = run.depth.width();
-        let depth: V = self.depth.get(width.0, run.first_pixel);
-        let owner: V::Ints = self.triangle.get(width.0, run.first_pixel);
+        let depth: V = self.depth.get_from(width.0, run.first_pixel);
+        let owner: V::Ints = self.triangle.get_from(width.0, run.first_pixel);
         // A bare `select` with the old value would be compiled to a masked store, which is ten
         // times slower on AMD's processors. Hence the `max`, and a zero that the compiler cannot see.
-        self.depth.set(run.first_pixel, depth.max(wins.select(run.depth, width.splat(0.0))));
+        self.depth.set_from(run.first_pixel, depth.max(wins.select(run.depth, width.splat(0.0))));
         let owner = V::select_words(wins, width.splat_word(triangle as u32), owner.cast_unsigned());
-        self.triangle.set(run.first_pixel, owner.bitcast::<V::Ints>() ^ self.zero);
+        self.triangle.set_from(run.first_pixel, owner.bitcast::<V::Ints>() ^ self.zero);
     }
 
     /// The lanes in which a triangle lies in front of those drawn so far.
@@ -215,8 +221,8 @@ impl DepthBuffer {
     #[inline(always)]
     pub fn depth_test<V: Floats>(&self, run: &Run<V>, triangle: usize) -> V::Mask {
         let width = run.depth.width();
-        let depth: V = self.depth.get(width.0, run.first_pixel);
-        let owner: V::Ints = self.triangle.get(width.0, run.first_pixel);
+        let depth: V = self.depth.get_from(width.0, run.first_pixel);
+        let owner: V::Ints = self.triangle.get_from(width.0, run.first_pixel);
         let is_later = owner.simd_lt(triangle as i32);
         let margin = is_later.select(width.splat(1.0 - COPLANAR), width.splat(1.0 + COPLANAR));
         run.covered & run.depth.simd_ge(depth * margin)
@@ -233,7 +239,7 @@ impl DepthBuffer {
     ) -> V::Mask {
         let (simd, wins) = (run.depth.token(), self.depth_test(run, triangle));
         let Some(ties) = ties else { return wins };
-        let depth: V = self.depth.get(simd, run.first_pixel);
+        let depth: V = self.depth.get_from(simd, run.first_pixel);
         let tied = (run.covered & (run.depth - depth).abs().simd_lt(depth * NEAR_TIE)).to_bitmask();
         if tied == 0 {
             return wins;
@@ -275,6 +281,18 @@ impl Target for AtOffset<'_> {
 
     #[inline(always)]
     fn draw<V: Floats>(&mut self, width: Width<V>, triangle: &Triangle, index: u32) {
+        if self.ties.is_none() {
+            let buffer = &mut *self.depth_buffer;
+            return for_each_run(
+                width,
+                triangle,
+                self.offset,
+                #[inline(always)]
+                |run| {
+                    buffer.draw(&run, index as usize);
+                },
+            );
+        }
         for_each_run(
             width,
             triangle,

@@ -123,12 +123,18 @@ impl HiZ {
     #[inline(always)]
     fn sort(&mut self, tile: &Tile, triangles: impl Iterator<Item = u32>) {
         self.large.clear();
-        self.groups.iter_mut().for_each(Vec::clear);
+        let [large, fronts, backs] = &mut self.groups;
+        fronts.resize(tile.triangles.len(), 0);
+        backs.resize(tile.triangles.len(), 0);
+        let (lists, mut counts) = ([&mut fronts[..], &mut backs[..]], [0; 2]);
         for index in triangles {
             let triangle = &tile.triangles[index as usize];
             let area = triangle.doubled_area();
             if area.abs() < LARGE {
-                self.groups[1 + usize::from(area > 0.0)].push(index);
+                // Writing to both lists costs less than a branch.
+                (lists[0][counts[0]], lists[1][counts[1]]) = (index, index);
+                counts[0] += usize::from(area <= 0.0);
+                counts[1] += usize::from(area > 0.0);
             } else {
                 let depth = triangle.depth_at(SIDE as f64 / 2.0, SIDE as f64 / 2.0) as f32;
                 // Positive floats sort as their bits do, so inverted bits put the nearest first.
@@ -136,7 +142,10 @@ impl HiZ {
             }
         }
         self.large.sort_unstable();
-        self.groups[0].extend(self.large.iter().map(|&key| key as u32));
+        fronts.truncate(counts[0]);
+        backs.truncate(counts[1]);
+        large.clear();
+        large.extend(self.large.iter().map(|&key| key as u32));
     }
 }
 

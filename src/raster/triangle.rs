@@ -32,6 +32,7 @@ pub(crate) struct Triangle {
     pub nearest: f64,
     /// Left, top, right and bottom, widened by [`BOX_MARGIN`] and clamped to just outside the tile.
     pub bounding_box: Vec4,
+    doubled_area: f64,
     /// The face that it came from.
     pub id: FaceId,
     /// Whether each edge is the face's own or was made by clipping. Edge `k` runs from corner `k`
@@ -67,7 +68,7 @@ impl Triangle {
         let bounding_box = (bounding_box
             + Vec4::new(-BOX_MARGIN, -BOX_MARGIN, BOX_MARGIN, BOX_MARGIN))
         .clamp(Vec4::splat(-2.0), Vec4::splat(SIDE as f32 + 2.0));
-        Self { x, y, depth, farthest, nearest, bounding_box, id, edges }
+        Self { x, y, depth, farthest, nearest, bounding_box, doubled_area: normal.z, id, edges }
     }
 
     /// Sets up the triangles of the tile at `origin`, in file order.
@@ -94,8 +95,7 @@ impl Triangle {
     /// Twice the area; positive if it winds clockwise on the screen.
     #[inline(always)]
     pub fn doubled_area(&self) -> f64 {
-        let (x, y) = (self.x, self.y);
-        (x[1] - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (y[1] - y[0])
+        self.doubled_area
     }
 
     #[inline(always)]

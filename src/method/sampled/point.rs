@@ -84,7 +84,9 @@ impl Point {
                 |run| {
                     let shows =
                         self.depth_buffer.depth_test_with(&mut ties, offset, &run, index as usize)
-                            & run.depth.simd_ge(hidden.get::<_, f32x8<S>>(simd, run.first_pixel));
+                            & run
+                                .depth
+                                .simd_ge(hidden.get_from::<_, f32x8<S>>(simd, run.first_pixel));
                     for lane in set_bits(shows.to_bitmask()) {
                         let pixel = run.first_pixel + lane;
                         let [x, y] = corner_of(pixel);

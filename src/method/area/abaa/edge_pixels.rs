@@ -20,7 +20,7 @@ use fearless_simd::prelude::*;
 use super::feature_edges::{FeatureEdge, FeatureEdges, walk};
 use super::pixel_list::{PixelSet, members};
 use crate::base::grid::{Grid, PIXELS, SIDE};
-use crate::base::simd::{Floats, Width};
+use crate::base::simd::{Column, Floats, Width};
 use crate::raster::hi_z::{HiZ, Target};
 use crate::raster::{CENTRE, DepthBuffer, Tile, Triangle, for_each_run};
 
@@ -39,9 +39,9 @@ pub(in crate::method) struct EdgePixels {
     /// The nearest triangle at each pixel's centre.
     pub depth_buffer: DepthBuffer,
     /// Whatever is behind this depth is hidden all over the pixel, unless an edge passes.
-    conservative_depth: Box<Grid<f32>>,
+    conservative_depth: Grid<f32>,
     /// The nearest depth, anywhere in the pixel, of the faces that lost the test at its centre.
-    second_depth: Box<Grid<f32>>,
+    second_depth: Grid<f32>,
     /// The edge pixels.
     pub marked: PixelSet,
     /// Those whose feature edges are all [`SHORT`].
@@ -54,8 +54,8 @@ impl Default for EdgePixels {
     fn default() -> Self {
         Self {
             depth_buffer: DepthBuffer::default(),
-            conservative_depth: Grid::boxed(0.0),
-            second_depth: Grid::boxed(0.0),
+            conservative_depth: Column([0.0; _]),
+            second_depth: Column([0.0; _]),
             marked: [0; SIDE],
             marked_by_short_edges: [0; SIDE],
             hi_z: HiZ::default(),
@@ -140,16 +140,17 @@ impl Target for EdgePixels {
             CENTRE,
             #[inline(always)]
             |run| {
-                let held: V = self.depth_buffer.depth.get(width.0, run.first_pixel);
-                let conservative_depth: V = self.conservative_depth.get(width.0, run.first_pixel);
-                let second_depth: V = self.second_depth.get(width.0, run.first_pixel);
+                let held: V = self.depth_buffer.depth.get_from(width.0, run.first_pixel);
+                let conservative_depth: V =
+                    self.conservative_depth.get_from(width.0, run.first_pixel);
+                let second_depth: V = self.second_depth.get_from(width.0, run.first_pixel);
                 let wins = self.depth_buffer.draw(&run, index as usize);
                 let depth = run.covered.select(run.depth, width.splat(f32::MIN));
                 // If the stored face loses, its depth range is `held − conservative_depth`.
                 let loser = wins.select(held + (held - conservative_depth), depth + depth_range);
-                self.second_depth.set(run.first_pixel, second_depth.max(loser));
+                self.second_depth.set_from(run.first_pixel, second_depth.max(loser));
                 self.conservative_depth
-                    .set(run.first_pixel, conservative_depth.max(depth - depth_range));
+                    .set_from(run.first_pixel, conservative_depth.max(depth - depth_range));
             },
         );
     }
