@@ -9,6 +9,14 @@ pub(crate) struct Plane {
 }
 
 impl Plane {
+    /// The z of the plane through a point, with a normal whose own z is not zero.
+    #[inline(always)]
+    pub fn through(point: glam::DVec3, normal: glam::DVec3) -> Self {
+        let scale = -1.0 / normal.z;
+        let (per_x, per_y) = (normal.x * scale, normal.y * scale);
+        Self { per_x, per_y, at_origin: point.z - per_x * point.x - per_y * point.y }
+    }
+
     #[inline(always)]
     pub fn at(&self, x: f64, y: f64) -> f64 {
         self.at_origin + self.per_y * y + self.per_x * x

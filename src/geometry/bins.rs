@@ -5,6 +5,7 @@ use glam::Vec4Swizzles;
 use super::clip::{self, Clipped};
 use super::slots::Seen;
 use super::vertices::{NO_HOME, Vertices, outcode};
+use super::view::ClipPoint;
 use super::{ScreenPoint, Tiling, View};
 use crate::settings::Cull;
 
@@ -68,9 +69,7 @@ impl Batch {
         let Faces { seen, base, first, vertices, first_vertex, fronts } = faces;
         let (points, codes, homes) =
             (&vertices.points[..], &vertices.outcodes[..], &vertices.homes[..]);
-        let one_sided = &seen.mesh.one_sided[..];
-        let shows_back =
-            |face: u32| cull == Cull::None && one_sided.get(face as usize) != Some(&true);
+        let shows_back = |face: u32| seen.shows_back(cull, face);
         let triangles = &seen.mesh.triangles[first as usize..];
         for ((face, triangle), front) in (first..).zip(triangles).zip(fronts) {
             let words = [
@@ -102,10 +101,7 @@ impl Batch {
                 }
             } else {
                 let corners = seen.corners(face).map(|corner| view.clip_point(corner));
-                // A vertex behind the eye has no place on the screen. The determinant of the
-                // homogeneous corners gives the winding without one.
-                let [p, q, r] = corners.map(Vec4Swizzles::xyw);
-                *front = p.dot(q.cross(r)) < 0.0;
+                *front = is_front_in_clip_space(corners);
                 if shows_back(face) || *front {
                     clip::clip(view, corners, |part| {
                         let entry = self.keep_clipped(part, base + face);
@@ -143,4 +139,11 @@ impl Batch {
 #[inline(always)]
 fn is_front([a, b, c]: [ScreenPoint; 3]) -> bool {
     (b - a).cross(c - a).z < 0.0
+}
+
+/// A vertex behind the eye has no place on the screen. The determinant of the homogeneous corners
+/// gives the winding without one.
+pub(super) fn is_front_in_clip_space(corners: [ClipPoint; 3]) -> bool {
+    let [p, q, r] = corners.map(Vec4Swizzles::xyw);
+    p.dot(q.cross(r)) < 0.0
 }

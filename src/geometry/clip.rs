@@ -25,6 +25,17 @@ pub(crate) enum EdgeOrigin {
 pub(crate) const WHOLE_FACE: [EdgeOrigin; 3] =
     [EdgeOrigin::Face(0), EdgeOrigin::Face(1), EdgeOrigin::Face(2)];
 
+/// A bit for each edge of a triangle that is a cut, or one of the `borders` of its face.
+#[inline(always)]
+pub(crate) fn borders(edges: [EdgeOrigin; 3], borders: u8) -> u8 {
+    let bit = |k: usize| match edges[k] {
+        EdgeOrigin::Face(edge) => (borders >> edge & 1) << k,
+        EdgeOrigin::Cut => 1 << k,
+        EdgeOrigin::Diagonal => 0,
+    };
+    bit(0) | bit(1) | bit(2)
+}
+
 /// One of the triangles that make up what is left of a face.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Clipped {

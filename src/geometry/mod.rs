@@ -1,13 +1,16 @@
 //! Transforms, clips and bins a scene, so that each tile knows the triangles that reach it.
 //!
-//! [`Geometry::lay_out`] finds the instances in view, [`Geometry::transform`] takes each of their
-//! vertices to the screen, and [`Geometry::bin`] lists each triangle in the bins of its tiles. The
+//! [`Geometry::lay_out`] culls what cannot show, [`Geometry::transform`] takes the vertices
+//! to the screen, and [`Geometry::bin`] lists each triangle in the bins of its tiles. The
 //! last two run in parallel. A bin holds only indices; everything else is set up inside the tile,
 //! where it stays in the cache.
 
 mod bins;
 mod clip;
 mod collect;
+pub(crate) mod cover;
+mod cull;
+mod occlusion;
 mod slots;
 mod strokes;
 mod tiling;
@@ -20,7 +23,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use bins::{Batch, Faces};
-pub(crate) use clip::{EdgeOrigin, WHOLE_FACE};
+pub(crate) use clip::{EdgeOrigin, WHOLE_FACE, borders};
 pub(crate) use collect::{Binned, FaceId};
 pub(crate) use slots::Seen;
 use slots::{CROWD, Slot};
@@ -53,13 +56,20 @@ pub(crate) struct Geometry {
 }
 
 impl Geometry {
-    /// Finds the instances in view, and gives their lines and dots their widths.
-    pub fn lay_out(&mut self, scene: &Scene, view: &View, tiling: &Tiling, settings: &Settings) {
+    /// Finds the instances that may show, and gives their lines and dots their widths.
+    pub fn lay_out(
+        &mut self,
+        scene: &Scene,
+        view: &View,
+        tiling: &Tiling,
+        settings: &Settings,
+        level: Level,
+    ) {
         let crowd = cfg_select! {
             test => self.crowd.unwrap_or(CROWD),
             _ => CROWD,
         };
-        self.slots = slots::in_view(scene, view, tiling, crowd);
+        self.slots = slots::of(scene, cull::survivors(scene, view, tiling, settings, level), crowd);
         self.has_crowd = self.slots.iter().any(|slot| slot.first_vertex.is_none());
         self.spread.clear();
         let has_faces = scene.triangle_count() > 0;
@@ -98,14 +108,27 @@ impl Geometry {
                 };
                 let (seen, base, first) =
                     (Seen::new(scene, slot, spread), slot.faces.start as u32, first as u32);
-                let faces = Faces { seen, base, first, vertices, first_vertex: 0, fronts };
-                if let Some(first_vertex) = slot.first_vertex {
-                    let faces = Faces { first_vertex: first_vertex as u32, ..faces };
-                    batch.add::<false>(faces, view, tiling, cull);
-                } else {
+                if slot.first_vertex.is_none() {
                     let tasks = of_crowd.tasks(&seen.positions());
                     tasks.into_iter().for_each(|task| task.run(view, tiling, level));
-                    batch.add::<true>(Faces { vertices: &of_crowd, ..faces }, view, tiling, cull);
+                }
+                // A culled face counts as turned away, as one that is out of view does.
+                fronts.fill(false);
+                for run in slot.shown(first..first + count as u32) {
+                    let fronts = &mut fronts[(run.start - first) as usize..][..run.len()];
+                    let faces =
+                        Faces { seen, base, first: run.start, vertices, first_vertex: 0, fronts };
+                    match slot.first_vertex.map(|first| first as u32) {
+                        Some(first_vertex) => {
+                            batch.add::<false>(Faces { first_vertex, ..faces }, view, tiling, cull)
+                        }
+                        None => batch.add::<true>(
+                            Faces { vertices: &of_crowd, ..faces },
+                            view,
+                            tiling,
+                            cull,
+                        ),
+                    }
                 }
             }
         });

@@ -6,12 +6,13 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::vertices::{Positions, outcode, outcode_of};
-use super::{Tiling, View};
+use super::cull::Survivor;
+use super::vertices::Positions;
 use crate::base::simd::each;
 use crate::scene::Scene;
 use crate::scene::instance::Instance;
-use crate::scene::mesh::{Face, Mesh};
+use crate::scene::mesh::{EdgeKind, Face, Mesh};
+use crate::settings::Cull;
 
 /// With more triangles in view, the shapes that are placed several times form a *crowd*. Keeping
 /// their vertices and listing their faces would take 30 bytes a triangle, so they are transformed
@@ -23,32 +24,40 @@ pub(super) struct Slot {
     pub instance: usize,
     /// The faces of a frame are numbered in file order.
     pub faces: Range<usize>,
+    /// The runs of its own faces that are not binned.
+    culled: Vec<Range<u32>>,
     /// `None` in a crowd.
     pub first_vertex: Option<usize>,
     /// The vertices of its strokes.
     pub spread: Range<usize>,
 }
 
-/// Leaves out the instances whose boxes are outside a clipping plane.
-pub(super) fn in_view(scene: &Scene, view: &View, tiling: &Tiling, crowd: usize) -> Vec<Slot> {
-    let is_in_view = |(_, instance): &(usize, &Instance)| {
-        let codes = instance.box_corners().map(|at| outcode_of(view, tiling, view.clip_point(at)));
-        // A stroke is wider than its box.
-        codes.into_iter().fold(!outcode::GUARD, |all, code| all & code) == 0
-            || !instance.shape.mesh.strokes.is_empty()
-    };
-    let seen: Vec<_> = scene.instances.iter().enumerate().filter(is_in_view).collect();
+impl Slot {
+    /// The runs within a range of its own faces that are not culled.
+    pub fn shown(&self, within: Range<u32>) -> impl Iterator<Item = Range<u32>> {
+        let later = &self.culled[self.culled.partition_point(|run| run.end <= within.start)..];
+        let starts = [within.start].into_iter().chain(later.iter().map(|run| run.end));
+        let ends = later.iter().map(move |run| run.start.min(within.end)).chain([within.end]);
+        let runs = starts.zip(ends).map(|(start, end)| start..end);
+        runs.take_while(move |run| run.start < within.end).filter(|run| !run.is_empty())
+    }
+}
+
+pub(super) fn of(scene: &Scene, survivors: Vec<Survivor>, crowd: usize) -> Vec<Slot> {
+    let shapes = || survivors.iter().map(|it| &scene.instances[it.instance].shape);
     let mut copies = HashMap::new();
-    if seen.iter().map(|(_, it)| it.shape.mesh.triangles.len()).sum::<usize>() > crowd {
-        seen.iter().for_each(|(_, it)| *copies.entry(Arc::as_ptr(&it.shape)).or_insert(0) += 1);
+    if shapes().map(|shape| shape.mesh.triangles.len()).sum::<usize>() > crowd {
+        shapes().for_each(|shape| *copies.entry(Arc::as_ptr(shape)).or_insert(0) += 1);
     }
     let [mut faces, mut vertices, mut spread] = [0; 3];
     let take = |next: &mut usize, count: usize| std::mem::replace(next, *next + count)..*next;
-    let slots = seen.into_iter().map(|(instance, Instance { shape, .. })| {
+    let slots = survivors.into_iter().map(|Survivor { instance, culled }| {
+        let shape = &scene.instances[instance].shape;
         let (mesh, is_kept) =
             (&shape.mesh, copies.get(&Arc::as_ptr(shape)).is_none_or(|&it| it == 1));
         Slot {
             instance,
+            culled,
             faces: take(&mut faces, mesh.triangles.len()),
             first_vertex: is_kept.then(|| take(&mut vertices, mesh.positions.len()).start),
             spread: take(&mut spread, mesh.positions.len() - mesh.face_vertices()),
@@ -73,9 +82,43 @@ pub(crate) struct Seen<'a> {
 impl<'a> Seen<'a> {
     /// It has no `fronts` yet.
     pub(super) fn new(scene: &'a Scene, slot: &Slot, spread: &'a [DVec3]) -> Self {
-        let (instance, spread) = (&scene.instances[slot.instance], &spread[slot.spread.clone()]);
+        let instance = &scene.instances[slot.instance];
+        Self { spread: &spread[slot.spread.clone()], ..Self::without_strokes(instance) }
+    }
+
+    pub(super) fn without_strokes(instance: &'a Instance) -> Self {
         let mesh = &instance.shape.mesh;
-        Self { instance, mesh, faces: &mesh.faces, fronts: &[], spread }
+        Self { instance, mesh, faces: &mesh.faces, fronts: &[], spread: &[] }
+    }
+
+    #[inline(always)]
+    pub(super) fn shows_back(&self, cull: Cull, face: u32) -> bool {
+        cull == Cull::None && self.mesh.one_sided.get(face as usize) != Some(&true)
+    }
+
+    /// A bit for each edge of a face that no drawn, opaque face goes on from, the same way up.
+    /// `None` if the face is not such a one itself.
+    #[inline(always)]
+    pub fn borders(
+        &self,
+        scene: &Scene,
+        cull: Cull,
+        face: u32,
+        is_front: impl Fn(u32) -> bool,
+    ) -> Option<u8> {
+        let (own, front) = (&self.faces[face as usize], is_front(face));
+        let is_drawn = |face: u32| front || self.shows_back(cull, face);
+        let is_opaque = |face: u32| scene.materials[self.material(face) as usize].is_opaque();
+        let goes_on = |k: usize| {
+            let other = own.neighbours[k];
+            (other as usize) < self.mesh.face_triangles()
+                && is_front(other) == front
+                && is_drawn(other)
+                && (own.edges[k] < EdgeKind::Seam
+                    || is_opaque(other) && self.mesh.are_twins(face as usize, k, other as usize))
+        };
+        let bit = |k: usize| u8::from(!goes_on(k)) << k;
+        (is_drawn(face) && is_opaque(face)).then(|| bit(0) | bit(1) | bit(2))
     }
 
     /// Those of its faces, then those of its strokes.

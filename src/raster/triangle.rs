@@ -58,9 +58,7 @@ impl Triangle {
         let depth = if normal.z.abs() < NO_AREA {
             Plane { at_origin: farthest, ..Plane::default() }
         } else {
-            let scale = -1.0 / normal.z;
-            let (per_x, per_y) = (normal.x * scale, normal.y * scale);
-            Plane { per_x, per_y, at_origin: a.z - per_x * a.x - per_y * a.y }
+            Plane::through(a, normal)
         };
         let (x, y) = ([a.x, b.x, c.x], [a.y, b.y, c.y]);
         let ([left, right], [top, bottom]) = (range(x), range(y));

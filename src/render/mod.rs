@@ -257,7 +257,7 @@ impl Renderer {
             let apron = kernel.apron.max(settings.method.profile().apron);
             let tiling = Tiling::new(settings.size, apron).within(settings.region);
             if last.is_none_or(|(_, own)| own != apron) {
-                geometry.lay_out(scene, view, &tiling, settings);
+                geometry.lay_out(scene, view, &tiling, settings, *simd);
                 geometry.transform(scene, view, &tiling, *simd);
                 geometry.bin(scene, view, &tiling, settings.cull, *simd);
             }

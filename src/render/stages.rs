@@ -48,7 +48,7 @@ fn time_frame(
         }
     };
     let &Job { scene, view, settings, simd, .. } = job;
-    geometry.lay_out(scene, view, tiling, settings);
+    time("cull", &mut || geometry.lay_out(scene, view, tiling, settings, simd));
     time("transform", &mut || geometry.transform(scene, view, tiling, simd));
     time("clip and bin", &mut || geometry.bin(scene, view, tiling, settings.cull, simd));
     let geometry = &geometry.binned(scene, view);

@@ -40,6 +40,13 @@ impl Mesh {
     pub fn face_vertices(&self) -> usize {
         self.strokes.first().map_or(self.positions.len(), |strokes| strokes.first_vertex)
     }
+
+    /// Whether `other` has edge `k` of a face the other way round, so that the two wind alike.
+    #[inline]
+    pub fn are_twins(&self, face: usize, k: usize, other: usize) -> bool {
+        let (own, theirs) = (self.triangles[face], self.triangles[other]);
+        (0..3).any(|j| theirs[j] == own[(k + 1) % 3] && theirs[(j + 1) % 3] == own[k])
+    }
 }
 
 /// The direction in which u grows, and a sign: v grows along that times normal × tangent.

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use glam::DVec3;
 
 use super::charts::{self, Margins};
+use super::clusters::{self, Part};
 use super::extent::{Bounds, bounds_of};
 use super::material::Material;
 use super::mesh::{Mesh, Tangent};
@@ -22,6 +23,8 @@ pub(crate) struct Shape {
     #[cfg_attr(feature = "snapshot", serde(skip))]
     solids: OnceLock<Solids>,
     #[cfg_attr(feature = "snapshot", serde(skip))]
+    parts: OnceLock<Vec<Part>>,
+    #[cfg_attr(feature = "snapshot", serde(skip))]
     mirrored: OnceLock<Arc<Shape>>,
 }
 
@@ -33,6 +36,7 @@ impl Shape {
             mesh,
             chart_margins: OnceLock::new(),
             solids: OnceLock::new(),
+            parts: OnceLock::new(),
             mirrored: OnceLock::new(),
         }
     }
@@ -46,6 +50,11 @@ impl Shape {
     /// Its solids, which are found when a method first asks.
     pub fn solids(&self, materials: &[Material]) -> &Solids {
         self.solids.get_or_init(|| Solids::find(&self.mesh, materials))
+    }
+
+    /// Its parts and their clusters, which are found when a frame first has enough faces to cull.
+    pub fn parts(&self) -> &[Part] {
+        self.parts.get_or_init(|| clusters::parts(&self.mesh))
     }
 
     /// The same with x negated, and with its front faces still in front. A placement that mirrors

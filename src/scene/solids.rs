@@ -55,10 +55,9 @@ impl Solids {
                 && mesh.one_sided.get(face) != Some(&true)
         };
         let across = |face: usize, k: usize| {
-            let (own, other) = (mesh.triangles[face], mesh.faces[face].neighbours[k] as usize);
-            let theirs = mesh.triangles.get(other)?;
-            let is_twin = |j: usize| theirs[j] == own[(k + 1) % 3] && theirs[(j + 1) % 3] == own[k];
-            ((0..3).any(is_twin) && hides(other)).then_some(other)
+            let other = mesh.faces[face].neighbours[k] as usize;
+            (other < mesh.faces.len() && mesh.are_twins(face, k, other) && hides(other))
+                .then_some(other)
         };
         let (mut of_face, mut surfaces) = (vec![UNSEEN; mesh.face_triangles()], Vec::new());
         let mut faces = Vec::new();

@@ -17,10 +17,12 @@ macro_rules! with_methods {
             Abaa = "abaa" in area::abaa { samples: Listed(&[32, 4, 8, 16]), coverage: true }
             /// Rohner's first approach: colours mixed directly by midline area.
             AbaaBlend = "abaa-blend" in area::abaa_blend {
-                coverage: true, thresholds: &[ABAA_BLEND_DEPTH_TOLERANCE]
+                coverage: true, thresholds: &[ABAA_BLEND_DEPTH_TOLERANCE], shows_hidden: true
             }
             /// Evans's z-buffer with a blend flag.
-            Evans = "evans" in area::evans { thresholds: &[EVANS_DEPTH_TOLERANCE] }
+            Evans = "evans" in area::evans {
+                thresholds: &[EVANS_DEPTH_TOLERANCE], shows_hidden: true
+            }
             /// A reference image: every pixel is within a tolerance of the truth.
             Exact = "exact" in area::exact {
                 filters: true, tolerance: true, texture_filter: TextureFilter::Bilinear
@@ -127,6 +129,8 @@ pub(crate) struct Profile {
     pub apron: usize,
     /// Whether a frame depends on those before it: one for each sample, its own included.
     pub temporal: bool,
+    /// Whether a hidden face can change its picture, so that none may be culled for being hidden.
+    pub shows_hidden: bool,
 }
 
 const PLAIN: Profile = Profile {
@@ -139,6 +143,7 @@ const PLAIN: Profile = Profile {
     thresholds: &[],
     apron: 0,
     temporal: false,
+    shows_hidden: false,
 };
 
 /// The values that `samples` may have.

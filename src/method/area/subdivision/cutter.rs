@@ -14,7 +14,7 @@ pub(super) const CLEARLY: f64 = 1.0 + 4.0 * COPLANAR as f64;
 
 /// The corners of a triangle, clockwise, and its edge functions, positive inside.
 /// The functions fill four SIMD lanes, with the first repeated, so that one test takes them all.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Cutter {
     per_x: [f64; 4],
     per_y: [f64; 4],

@@ -1,14 +1,16 @@
 //! Weiler's hidden-surface removal: the visible part of every face, as convex polygons in `f64`.
 //!
-//! 1. [`subdivide`] halves a tile into rectangular cells, and cuts the triangles of each by one
+//! 1. [`triage`] sets aside the triangles that are plainly hidden or plainly whole.
+//! 2. [`subdivide`] halves a tile into rectangular cells, and cuts the triangles of each by one
 //!    another. A [`cutter`] holds a triangle's edge functions, and [`convex`] splits polygons.
-//! 2. [`partition`] takes the cells that halving does not simplify.
-//! 3. [`visible`] collects the pieces, and hands them on in batches.
+//! 3. [`partition`] takes the cells that halving does not simplify.
+//! 4. [`visible`] collects the pieces, and hands them on in batches.
 
 mod convex;
 mod cutter;
 mod partition;
 mod subdivide;
+mod triage;
 mod visible;
 
 use glam::DVec2;

@@ -16,10 +16,12 @@ use glam::DVec2;
 use super::convex::{Corners, Cut, ON_LINE, Outline};
 use super::cutter::{CLEARLY, Cutter, InFront};
 use super::partition::Partition;
+use super::triage::Triage;
 use super::visible::{Translucency, Visible};
 use crate::base::plane::{Plane, greater, lesser};
 use crate::base::polygon::area;
 use crate::base::simd::dispatch;
+use crate::geometry::cover::Sight;
 use crate::raster::{Tile, Triangle};
 
 /// A cell with no more triangles than this is not halved: cutting each by each is then cheaper.
@@ -32,13 +34,19 @@ const NARROWEST: f64 = 1.0 / 4096.0;
 /// Twice the area, in square pixels, of a triangle that can be left out.
 const NEGLIGIBLE: f64 = 1e-13;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Rectangle {
     pub low: DVec2,
     pub high: DVec2,
 }
 
 impl Rectangle {
+    #[inline(always)]
+    fn around(triangle: &Triangle) -> Self {
+        let ([left, right], [top, bottom]) = (triangle.x_range(), triangle.y_range());
+        Self { low: DVec2::new(left, top), high: DVec2::new(right, bottom) }
+    }
+
     #[inline(always)]
     fn overlaps(&self, other: &Self) -> bool {
         let shared = self.high.min(other.high) - self.low.max(other.low);
@@ -78,7 +86,12 @@ struct Cell {
 
 #[derive(Default)]
 pub(super) struct Subdivision {
+    triage: Triage,
+    /// For each triangle. Only those of the candidates are set.
     cutters: Vec<Cutter>,
+    /// The triangles that nothing hides and that are yet to be handed on, and the tile's bounds.
+    whole: Vec<u32>,
+    bounds: Rectangle,
     /// The lists of the waiting cells, one after another.
     candidates: Vec<Candidate>,
     cells: Vec<Cell>,
@@ -110,7 +123,7 @@ impl Subdivision {
     }
 
     fn is_done(&self) -> bool {
-        self.cells.is_empty() && self.partition.is_done()
+        self.whole.is_empty() && self.cells.is_empty() && self.partition.is_done()
     }
 
     #[inline(always)]
@@ -121,24 +134,31 @@ impl Subdivision {
         bounds: Rectangle,
         translucency: Translucency,
     ) {
-        self.cutters.clear();
+        self.triage.run(simd, tile, bounds.high);
+        self.cutters.resize(self.cutters.len().max(tile.triangles.len()), Cutter::default());
         self.candidates.clear();
-        for (index, triangle) in (0..).zip(tile.triangles) {
-            self.cutters.push(Cutter::new(simd, triangle, passes(tile, triangle, translucency)));
-            let ([left, right], [top, bottom]) = (triangle.x_range(), triangle.y_range());
-            if triangle.doubled_area().abs() > NEGLIGIBLE {
-                self.candidates.push(Candidate {
-                    bounds: Rectangle {
-                        low: DVec2::new(left, top),
-                        high: DVec2::new(right, bottom),
-                    },
-                    nearest: triangle.nearest,
-                    farthest: triangle.farthest,
-                    triangle: index,
-                    is_hidden: false,
-                });
+        self.whole.clear();
+        self.bounds = bounds;
+        for ((index, triangle), sight) in (0..).zip(tile.triangles).zip(&self.triage.sights) {
+            match sight {
+                _ if triangle.doubled_area().abs() <= NEGLIGIBLE => {}
+                Sight::Hidden => {}
+                Sight::Whole => self.whole.push(index),
+                Sight::Unknown => {
+                    let passes = passes(tile, triangle, translucency);
+                    self.cutters[index as usize] = Cutter::new(simd, triangle, passes);
+                    self.candidates.push(Candidate {
+                        bounds: Rectangle::around(triangle),
+                        nearest: triangle.nearest,
+                        farthest: triangle.farthest,
+                        triangle: index,
+                        is_hidden: false,
+                    });
+                }
             }
         }
+        // They are taken from the end, and file order is what the batch is sorted into.
+        self.whole.reverse();
         let candidates = self.narrow(simd, tile, 0..self.candidates.len(), bounds);
         self.partition.clear();
         self.cells.clear();
@@ -150,6 +170,14 @@ impl Subdivision {
         while !visible.is_full() {
             if !self.partition.is_done() {
                 self.partition.step(simd, tile, &self.cutters, visible);
+                continue;
+            }
+            if let Some(index) = self.whole.pop() {
+                let triangle = &tile.triangles[index as usize];
+                if self.begin(triangle.clockwise(), Rectangle::around(triangle), self.bounds) {
+                    let corners = &self.corners.all[self.parts[0].0.clone()];
+                    visible.add(index, corners, area(corners), 1.0);
+                }
                 continue;
             }
             let Some(cell) = self.cells.pop() else { return };
@@ -243,7 +271,7 @@ impl Subdivision {
             if is_full && tile.job.uniforms.all_opaque {
                 return;
             }
-            if is_full && own.is_opaque || !self.begin(&subject, cell.bounds) {
+            if is_full && own.is_opaque || !self.begin(own.corners, subject.bounds, cell.bounds) {
                 continue;
             }
             for other in list.clone() {
@@ -277,11 +305,15 @@ impl Subdivision {
 
     /// Makes the part of a triangle that is in the cell the one to cut. False if there is none.
     #[inline(always)]
-    fn begin(&mut self, subject: &Candidate, cell: Rectangle) -> bool {
+    fn begin(
+        &mut self,
+        corners: [DVec2; 3],
+        Rectangle { low, high }: Rectangle,
+        cell: Rectangle,
+    ) -> bool {
         self.corners.all.clear();
         self.parts.clear();
-        let mut outline = Some(self.corners.add(&self.cutters[subject.triangle as usize].corners));
-        let (low, high) = (subject.bounds.low, subject.bounds.high);
+        let mut outline = Some(self.corners.add(&corners));
         let side = |per_x, per_y, at_origin| Plane { per_x, per_y, at_origin };
         for (is_crossed, line) in [
             (low.x < cell.low.x, side(1.0, 0.0, -cell.low.x)),

@@ -23,7 +23,6 @@ pub(crate) struct Piece {
     pub share: f64,
 }
 
-/// One batch of a tile's visible pieces.
 /// What becomes of the faces that lie behind a translucent one.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Translucency {
@@ -36,6 +35,7 @@ pub(super) enum Translucency {
     Ignored,
 }
 
+/// One batch of a tile's visible pieces.
 #[derive(Default)]
 pub(crate) struct Visible {
     pieces: Vec<Piece>,

@@ -1,0 +1,105 @@
+//! Culls instances, parts and clusters whole: those that are out of view, and those that are hidden.
+
+use std::ops::Range;
+
+use fearless_simd::Level;
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::occlusion::Occlusion;
+use super::vertices::{outcode, outcode_of};
+use super::{Tiling, View};
+use crate::scene::Scene;
+use crate::scene::instance::Instance;
+use crate::settings::Settings;
+
+/// With fewer faces in view, drawing them all is as quick as looking for what to cull.
+const MANY_FACES: usize = 1 << 13;
+
+/// An instance that may show.
+pub(super) struct Survivor {
+    pub instance: usize,
+    /// The runs of its faces that cannot, in order.
+    pub culled: Vec<Range<u32>>,
+}
+
+/// Where a box is.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Outside,
+    Inside,
+    Across,
+}
+
+pub(super) fn survivors(
+    scene: &Scene,
+    view: &View,
+    tiling: &Tiling,
+    settings: &Settings,
+    level: Level,
+) -> Vec<Survivor> {
+    let place = |corners: &[DVec3; 8]| {
+        let codes = corners.map(|at| outcode_of(view, tiling, view.clip_point(at)));
+        if codes.into_iter().fold(!outcode::GUARD, |all, code| all & code) != 0 {
+            Place::Outside
+        } else if codes == [0; 8] {
+            Place::Inside
+        } else {
+            Place::Across
+        }
+    };
+    // A stroke is wider than its box.
+    let has_strokes = |instance: &Instance| !instance.shape.mesh.strokes.is_empty();
+    let in_view = scene.instances.iter().enumerate();
+    let in_view =
+        in_view.filter(|(_, it)| has_strokes(it) || place(&it.box_corners()) != Place::Outside);
+    let (indices, instances): (Vec<_>, Vec<_>) = in_view.unzip();
+    if instances.iter().map(|it| it.shape.mesh.triangles.len()).sum::<usize>() < MANY_FACES {
+        return indices
+            .into_iter()
+            .map(|instance| Survivor { instance, culled: Vec::new() })
+            .collect();
+    }
+
+    let mut occlusion = Occlusion::new(view, tiling);
+    if !settings.method.profile().shows_hidden {
+        occlusion.find(scene, &instances, settings.cull, level);
+    }
+    // `None` if some of what is in the box may be culled and some not.
+    let is_culled = |corners: [DVec3; 8]| match place(&corners) {
+        Place::Outside => Some(true),
+        Place::Inside if occlusion.is_empty() => Some(false),
+        _ => occlusion.hides(&corners).then_some(true),
+    };
+    let survivor = |(index, instance): (usize, &Instance)| {
+        let mut culled = Vec::new();
+        match is_culled(instance.box_corners()) {
+            Some(true) if !has_strokes(instance) => return None,
+            Some(false) => {}
+            _ => {
+                for part in instance.shape.parts() {
+                    match is_culled(instance.corners_of(part.whole.bounds)) {
+                        Some(true) => add_run(&mut culled, &part.whole.faces),
+                        None if part.clusters.len() > 1 => {
+                            for cluster in &part.clusters {
+                                if is_culled(instance.corners_of(cluster.bounds)) == Some(true) {
+                                    add_run(&mut culled, &cluster.faces);
+                                }
+                            }
+                        }
+                        _ => {}
+                    }
+                }
+            }
+        }
+        Some(Survivor { instance: index, culled })
+    };
+    (indices, instances).into_par_iter().filter_map(survivor).collect()
+}
+
+fn add_run(runs: &mut Vec<Range<u32>>, faces: &Range<u32>) {
+    match runs.last_mut() {
+        Some(last) if last.end == faces.start => last.end = faces.end,
+        _ => runs.push(faces.clone()),
+    }
+}

@@ -1,0 +1,91 @@
+//! Spares most triangles of a fine mesh the subdivision: a [`Cover`] shows them to be wholly hidden
+//! or wholly visible. Only those near a silhouette, a border or a crossing are left to be cut.
+
+use fearless_simd::prelude::*;
+use glam::DVec2;
+
+use crate::base::grid::SIDE;
+use crate::base::plane::Plane;
+use crate::base::simd::each;
+use crate::geometry::borders;
+use crate::geometry::cover::{BLOCKS, Cover, Footprint, Proof, Sight};
+use crate::raster::Tile;
+
+/// The side of a block, in pixels.
+const BLOCK: f64 = (SIDE / BLOCKS) as f64;
+
+/// The gap in depth that parts two layers, in pixel widths.
+const GAP: f32 = 8.0;
+
+/// With no more triangles than this in a tile, cutting them all is quicker.
+const FEW: usize = 48;
+
+#[derive(Default)]
+pub(super) struct Triage {
+    /// For each triangle of the tile.
+    pub sights: Vec<Sight>,
+    footprints: Vec<Footprint>,
+    cover: Box<Cover>,
+    proof: Box<Proof>,
+}
+
+impl Triage {
+    /// Judges the triangles within the part of the tile that ends at `end`.
+    #[inline(always)]
+    pub fn run<S: Simd>(&mut self, simd: S, tile: &Tile, end: DVec2) {
+        let Self { sights, footprints, cover, proof } = self;
+        sights.clear();
+        // A window has only some of the tile's triangles, so a neighbour may be missing.
+        if tile.triangles.len() <= knob("FEW", FEW as f32) as usize
+            || tile.window != crate::geometry::Window::WHOLE
+        {
+            return sights.resize(tile.triangles.len(), Sight::Unknown);
+        }
+        let gap = knob("GAP", GAP);
+        let job = tile.job;
+        footprints.clear();
+        cover.clear();
+        for triangle in tile.triangles {
+            let (seen, (x, y)) = (tile.seen(triangle), (triangle.x, triangle.y));
+            let corners = each(|k| DVec2::new(x[k], y[k]) / BLOCK);
+            let Plane { per_x, per_y, at_origin } = triangle.depth;
+            let depth = Plane { per_x: per_x * BLOCK, per_y: per_y * BLOCK, at_origin };
+            let footprint =
+                Footprint::new(simd, corners, depth, [triangle.farthest, triangle.nearest]);
+            let is_front = |face: u32| seen.fronts[face as usize];
+            match seen.borders(job.scene, job.settings.cull, triangle.id.face, is_front) {
+                Some(own) => {
+                    let gap = job.view.depth_of_a_pixel(triangle.nearest as f32) * gap;
+                    cover.add(simd, &footprint, borders(triangle.edges, own), gap);
+                }
+                None => cover.add_translucent(simd, &footprint),
+            }
+            footprints.push(footprint);
+        }
+        cover.prove(proof);
+        // Faces beyond the image are not binned, so nothing is known of a block that reaches there.
+        let known = (end / BLOCK).as_uvec2();
+        for block in 0..BLOCKS * BLOCKS {
+            if block % BLOCKS >= known.x as usize || block / BLOCKS >= known.y as usize {
+                (proof.hiding[block], proof.is_thin[block]) = (0.0, 0.0);
+            }
+        }
+        let mut needed = [0; BLOCKS];
+        for footprint in &*footprints {
+            let sight = footprint.sight(simd, proof);
+            if sight == Sight::Unknown {
+                footprint.mark_where_hidden(simd, proof, &mut needed);
+            }
+            sights.push(sight);
+        }
+        // A visible triangle must stay if it is what hides part of one that stays.
+        for (sight, footprint) in sights.iter_mut().zip(&*footprints) {
+            if *sight == Sight::Whole && footprint.is_near(&needed) {
+                *sight = Sight::Unknown;
+            }
+        }
+    }
+}
+fn knob(n: &str, d: f32) -> f32 {
+    std::env::var(n).map_or(d, |s| s.parse().unwrap())
+}
