@@ -10,7 +10,7 @@ use fearless_simd::{f32x4, f32x8, f64x4, i32x4, i32x8};
 use crate::base::grid::{Grid, SIDE, corner_of};
 use crate::base::plane::{greater, lesser};
 use crate::base::simd::{Column, Floats, LANES, Width, inlined, set_bits};
-use crate::raster::hi_z::{HiZ, Target};
+use crate::raster::hi_z::{HiZ, SampledTarget};
 use crate::raster::{COPLANAR, NEAR_TIE, Ties, Tile, Triangle};
 
 /// In place of a triangle's index, where there is none.
@@ -184,8 +184,14 @@ impl DepthBuffer {
     pub fn draw_opaque<V: Floats>(&mut self, width: Width<V>, tile: &Tile, offset: [f64; 2]) {
         self.clear();
         let mut hi_z = std::mem::take(&mut self.hi_z);
-        let mut target = AtOffset { depth_buffer: self, offset, ties: tile.ties() };
-        hi_z.draw(width, tile, tile.opaque().map(|(index, _)| index), 0.0, &mut target);
+        let opaque = tile.opaque().map(|(index, _)| index);
+        hi_z.draw(
+            width,
+            tile,
+            opaque,
+            0.0,
+            &mut AtOffset { depth_buffer: self, offset, ties: tile.ties() },
+        );
         self.hi_z = hi_z;
     }
 
@@ -273,41 +279,22 @@ struct AtOffset<'a> {
     ties: Option<Ties<'a>>,
 }
 
-impl Target for AtOffset<'_> {
+impl SampledTarget for AtOffset<'_> {
     #[inline(always)]
     fn conservative_depth(&self) -> &Grid<f32> {
         &self.depth_buffer.depth
     }
 
     #[inline(always)]
-    fn draw<V: Floats>(&mut self, width: Width<V>, triangle: &Triangle, index: u32) {
-        if self.ties.is_none() {
-            let buffer = &mut *self.depth_buffer;
-            return for_each_run(
-                width,
-                triangle,
-                self.offset,
-                #[inline(always)]
-                |run| {
-                    buffer.draw(&run, index as usize);
-                },
-            );
-        }
-        for_each_run(
-            width,
-            triangle,
-            self.offset,
-            #[inline(always)]
-            |run| {
-                let wins = self.depth_buffer.depth_test_with(
-                    &mut self.ties,
-                    self.offset,
-                    &run,
-                    index as usize,
-                );
-                self.depth_buffer.store(&run, index as usize, wins);
-            },
-        );
+    fn offset(&self) -> [f64; 2] {
+        self.offset
+    }
+
+    #[inline(always)]
+    fn draw_run<V: Floats>(&mut self, run: &Run<V>, index: u32, _: f32) {
+        let Self { depth_buffer, offset, ties } = self;
+        let wins = depth_buffer.depth_test_with(ties, *offset, run, index as usize);
+        depth_buffer.store(run, index as usize, wins);
     }
 }
 

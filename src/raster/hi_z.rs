@@ -17,10 +17,11 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x8, i32x4};
 
+use super::batch::Batches;
 use crate::base::grid::{Grid, PIXELS, RUNS_PER_ROW, SIDE};
 use crate::base::plane::{greater, lesser};
 use crate::base::simd::{Floats, LANES, Lanes, Width, splat};
-use crate::raster::{COPLANAR, Tile, Triangle};
+use crate::raster::{COPLANAR, Run, Tile, Triangle, for_each_run};
 
 /// Twice the area, in square pixels, from which a triangle is sorted by depth. It is the area of
 /// one block: a smaller triangle cannot fill a block by itself.
@@ -36,6 +37,48 @@ pub(crate) trait Target {
     fn conservative_depth(&self) -> &Grid<f32>;
 
     fn draw<V: Floats>(&mut self, width: Width<V>, triangle: &Triangle, index: u32);
+
+    /// A triangle of at most about this many pixels waits for [`Self::draw_waiting`] instead.
+    const SMALL: usize = 0;
+
+    fn draw_waiting<S: Simd>(&mut self, _: S, _: &[Triangle], _: &mut Batches) {}
+}
+
+/// A target with one sample in each pixel.
+pub(crate) trait SampledTarget {
+    fn conservative_depth(&self) -> &Grid<f32>;
+
+    /// Where the sample lies, from its pixel's corner.
+    fn offset(&self) -> [f64; 2];
+
+    /// Draws a run of the triangle at `index`, which has this [`Triangle::depth_range`].
+    fn draw_run<V: Floats>(&mut self, run: &Run<V>, index: u32, depth_range: f32);
+}
+
+impl<T: SampledTarget> Target for T {
+    #[inline(always)]
+    fn conservative_depth(&self) -> &Grid<f32> {
+        SampledTarget::conservative_depth(self)
+    }
+
+    #[inline(always)]
+    fn draw<V: Floats>(&mut self, width: Width<V>, triangle: &Triangle, index: u32) {
+        let range = triangle.depth_range() as f32;
+        for_each_run(
+            width,
+            triangle,
+            self.offset(),
+            #[inline(always)]
+            |run| self.draw_run(&run, index, range),
+        );
+    }
+
+    const SMALL: usize = 512;
+
+    #[inline(always)]
+    fn draw_waiting<S: Simd>(&mut self, simd: S, triangles: &[Triangle], batches: &mut Batches) {
+        batches.draw(simd, triangles, self);
+    }
 }
 
 #[derive(Default)]
@@ -51,6 +94,7 @@ pub(crate) struct HiZ {
     /// The farthest depth in each block. A row of blocks is one vector.
     blocks: [Lanes; SIDE / LANES],
     bias: DepthBias,
+    batches: Batches,
 }
 
 /// Brings a depth nearer by a distance given in pixel widths. That is linear in the depth.
@@ -71,15 +115,18 @@ impl HiZ {
     /// Draws these triangles, except those that lie more than `bias` pixel widths behind the
     /// target's conservative depth.
     #[inline(always)]
-    pub fn draw<V: Floats>(
+    pub fn draw<V: Floats, T: Target>(
         &mut self,
         width: Width<V>,
         tile: &Tile,
         triangles: impl Iterator<Item = u32>,
         bias: f32,
-        target: &mut impl Target,
+        target: &mut T,
     ) {
         self.sort(tile, triangles);
+        static B: std::sync::LazyLock<usize> =
+            std::sync::LazyLock::new(|| std::env::var("BA").map_or(512, |s| s.parse().unwrap()));
+        let batched = (*B).min(T::SMALL * 100);
         self.drawn.clear();
         self.skipped.clear();
         let (simd, view) = (width.0, tile.job.view);
@@ -88,27 +135,35 @@ impl HiZ {
         self.bias = DepthBias { per_depth, at_zero };
         let (mut is_built, mut fresh_pixels) = (false, 0);
         for (group, triangles) in self.groups.iter().enumerate() {
-            let (is_large, mut rebuild_after) = (group == 0, 0);
-            for &index in triangles {
-                if fresh_pixels > rebuild_after {
+            let (is_large, mut rest) = (group == 0, &triangles[..]);
+            while !rest.is_empty() {
+                if fresh_pixels > 0 {
                     self.blocks = farthest_in_blocks(simd, target.conservative_depth());
                     (is_built, fresh_pixels) = (true, 0);
                 }
-                rebuild_after = REBUILD_AFTER;
-                let triangle = &tile.triangles[index as usize];
-                let mut pixels = 1;
-                if is_built | is_large {
-                    let block_bounds = BlockBounds::of(simd, triangle, is_large);
-                    let nearest = self.bias.added_to(block_bounds.nearest);
-                    if is_built && block_bounds.is_behind(simd, &self.blocks, nearest) {
-                        self.skipped.push(index);
-                        continue;
+                while fresh_pixels <= REBUILD_AFTER
+                    && let Some(&index) = rest.split_off_first()
+                {
+                    let triangle = &tile.triangles[index as usize];
+                    let mut pixels = 1;
+                    if is_built | is_large {
+                        let block_bounds = BlockBounds::of(simd, triangle, is_large);
+                        let nearest = self.bias.added_to(block_bounds.nearest);
+                        if is_built && block_bounds.is_behind(simd, &self.blocks, nearest) {
+                            self.skipped.push(index);
+                            continue;
+                        }
+                        pixels = if is_large { block_bounds.pixels() } else { 1 };
                     }
-                    pixels = if is_large { block_bounds.pixels() } else { 1 };
+                    if pixels <= batched {
+                        self.batches.waiting.push(index);
+                    } else {
+                        target.draw(width, triangle, index);
+                    }
+                    self.drawn.push(index);
+                    fresh_pixels += pixels;
                 }
-                target.draw(width, triangle, index);
-                self.drawn.push(index);
-                fresh_pixels += pixels;
+                target.draw_waiting(simd, tile.triangles, &mut self.batches);
             }
         }
     }

@@ -6,6 +6,7 @@
 //! Depth is 1/z, scaled and shifted. So here and in every method **a larger depth is nearer**,
 //! and zero is behind the whole scene.
 
+mod batch;
 mod depth_buffer;
 pub(crate) mod hi_z;
 mod lights;
@@ -16,7 +17,7 @@ mod triangle;
 mod uniforms;
 
 pub(crate) use depth_buffer::{
-    CENTRE, DepthBuffer, NOTHING, NUDGE, for_each_run, spans, touched, touched_box,
+    CENTRE, DepthBuffer, NOTHING, NUDGE, Run, for_each_run, spans, touched, touched_box,
 };
 pub(crate) use lights::WorldLight;
 pub(crate) use pixels::{Pixels, over};

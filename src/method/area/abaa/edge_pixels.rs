@@ -21,8 +21,8 @@ use super::feature_edges::{FeatureEdge, FeatureEdges, walk};
 use super::pixel_list::{PixelSet, members};
 use crate::base::grid::{Grid, PIXELS, SIDE};
 use crate::base::simd::{Column, Floats, Width};
-use crate::raster::hi_z::{HiZ, Target};
-use crate::raster::{CENTRE, DepthBuffer, Tile, Triangle, for_each_run};
+use crate::raster::hi_z::{HiZ, SampledTarget};
+use crate::raster::{CENTRE, DepthBuffer, Run, Tile};
 
 /// The Hi-Z bias, in pixel widths: how far a rounded silhouette may lie behind the faces at all the
 /// centres around it, and still not be culled.
@@ -125,33 +125,29 @@ impl EdgePixels {
     }
 }
 
-impl Target for EdgePixels {
+impl SampledTarget for EdgePixels {
     #[inline(always)]
     fn conservative_depth(&self) -> &Grid<f32> {
         &self.conservative_depth
     }
 
     #[inline(always)]
-    fn draw<V: Floats>(&mut self, width: Width<V>, triangle: &Triangle, index: u32) {
-        let depth_range = width.splat(triangle.depth_range() as f32);
-        for_each_run(
-            width,
-            triangle,
-            CENTRE,
-            #[inline(always)]
-            |run| {
-                let held: V = self.depth_buffer.depth.get_from(width.0, run.first_pixel);
-                let conservative_depth: V =
-                    self.conservative_depth.get_from(width.0, run.first_pixel);
-                let second_depth: V = self.second_depth.get_from(width.0, run.first_pixel);
-                let wins = self.depth_buffer.draw(&run, index as usize);
-                let depth = run.covered.select(run.depth, width.splat(f32::MIN));
-                // If the stored face loses, its depth range is `held − conservative_depth`.
-                let loser = wins.select(held + (held - conservative_depth), depth + depth_range);
-                self.second_depth.set_from(run.first_pixel, second_depth.max(loser));
-                self.conservative_depth
-                    .set_from(run.first_pixel, conservative_depth.max(depth - depth_range));
-            },
-        );
+    fn offset(&self) -> [f64; 2] {
+        CENTRE
+    }
+
+    #[inline(always)]
+    fn draw_run<V: Floats>(&mut self, run: &Run<V>, index: u32, depth_range: f32) {
+        let width = run.depth.width();
+        let held: V = self.depth_buffer.depth.get_from(width.0, run.first_pixel);
+        let conservative_depth: V = self.conservative_depth.get_from(width.0, run.first_pixel);
+        let second_depth: V = self.second_depth.get_from(width.0, run.first_pixel);
+        let wins = self.depth_buffer.draw(run, index as usize);
+        let depth = run.covered.select(run.depth, width.splat(f32::MIN));
+        // If the stored face loses, its depth range is `held − conservative_depth`.
+        let loser = wins.select(held + (held - conservative_depth), depth + depth_range);
+        self.second_depth.set_from(run.first_pixel, second_depth.max(loser));
+        self.conservative_depth
+            .set_from(run.first_pixel, conservative_depth.max(depth - depth_range));
     }
 }
