@@ -143,7 +143,8 @@ fn is_front([a, b, c]: [ScreenPoint; 3]) -> bool {
 
 /// A vertex behind the eye has no place on the screen. The determinant of the homogeneous corners
 /// gives the winding without one.
+#[inline(always)]
 pub(super) fn is_front_in_clip_space(corners: [ClipPoint; 3]) -> bool {
-    let [p, q, r] = corners.map(Vec4Swizzles::xyw);
-    p.dot(q.cross(r)) < 0.0
+    let [p, q, r] = corners;
+    p.xyw().dot(q.xyw().cross(r.xyw())) < 0.0
 }

@@ -10,6 +10,7 @@ mod clip;
 mod collect;
 pub(crate) mod cover;
 mod cull;
+mod occluders;
 mod occlusion;
 mod slots;
 mod strokes;

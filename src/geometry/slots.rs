@@ -8,7 +8,7 @@ use glam::DVec3;
 
 use super::cull::Survivor;
 use super::vertices::Positions;
-use crate::base::simd::each;
+use crate::base::simd::{each, inlined};
 use crate::scene::Scene;
 use crate::scene::instance::Instance;
 use crate::scene::mesh::{EdgeKind, Face, Mesh};
@@ -109,16 +109,22 @@ impl<'a> Seen<'a> {
         let (own, front) = (&self.faces[face as usize], is_front(face));
         let is_drawn = |face: u32| front || self.shows_back(cull, face);
         let is_opaque = |face: u32| scene.materials[self.material(face) as usize].is_opaque();
-        let goes_on = |k: usize| {
-            let other = own.neighbours[k];
-            (other as usize) < self.mesh.face_triangles()
-                && is_front(other) == front
-                && is_drawn(other)
-                && (own.edges[k] < EdgeKind::Seam
-                    || is_opaque(other) && self.mesh.are_twins(face as usize, k, other as usize))
-        };
-        let bit = |k: usize| u8::from(!goes_on(k)) << k;
-        (is_drawn(face) && is_opaque(face)).then(|| bit(0) | bit(1) | bit(2))
+        let goes_on = inlined(
+            #[inline(always)]
+            |k: usize| {
+                let other = own.neighbours[k];
+                (other as usize) < self.mesh.face_triangles()
+                    && is_front(other) == front
+                    && is_drawn(other)
+                    && (own.edges[k] < EdgeKind::Seam
+                        || is_opaque(other)
+                            && self.mesh.are_twins(face as usize, k, other as usize))
+            },
+        );
+        if !(is_drawn(face) && is_opaque(face)) {
+            return None;
+        }
+        Some(u8::from(!goes_on(0)) | u8::from(!goes_on(1)) << 1 | u8::from(!goes_on(2)) << 2)
     }
 
     /// Those of its faces, then those of its strokes.

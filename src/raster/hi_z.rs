@@ -124,9 +124,6 @@ impl HiZ {
         target: &mut T,
     ) {
         self.sort(tile, triangles);
-        static B: std::sync::LazyLock<usize> =
-            std::sync::LazyLock::new(|| std::env::var("BA").map_or(512, |s| s.parse().unwrap()));
-        let batched = (*B).min(T::SMALL * 100);
         self.drawn.clear();
         self.skipped.clear();
         let (simd, view) = (width.0, tile.job.view);
@@ -155,7 +152,7 @@ impl HiZ {
                         }
                         pixels = if is_large { block_bounds.pixels() } else { 1 };
                     }
-                    if pixels <= batched {
+                    if pixels <= T::SMALL {
                         self.batches.waiting.push(index);
                     } else {
                         target.draw(width, triangle, index);

@@ -9,7 +9,7 @@ pub(crate) mod build;
 pub(crate) mod camera;
 pub(crate) mod charts;
 pub(crate) mod clusters;
-pub(crate) mod extent;
+mod extent;
 pub(crate) mod instance;
 pub(crate) mod lighting;
 pub(crate) mod material;

@@ -1,0 +1,130 @@
+//! Chooses the parts that are worth trying as occluders. A poor choice costs time, and nothing else.
+
+use std::ops::Range;
+
+use glam::UVec2;
+
+use super::slots::Seen;
+use crate::scene::Scene;
+use crate::scene::instance::Instance;
+
+/// A part is tried only if its box overlaps this many times as much work as its proof takes.
+/// There is a round for each, so that a wall spares the proof of a statue before it.
+pub(super) const GAINS: [f64; 2] = [100.0, 7.0];
+
+/// The proofs of a round may take this share of the faces that are left, up to `MOST_FACES`.
+const BUDGET: f64 = 1.0 / 7.0;
+const MOST_FACES: f64 = (1 << 20) as f64;
+
+/// A part that spans fewer blocks either way seals too few of them.
+const SMALLEST: u32 = 4;
+
+/// Proving so many blocks takes as long as drawing one face.
+const BLOCKS_PER_FACE: f64 = 16.0;
+
+/// The blocks that a box reaches, from `first` up to `end`, and its nearest depth.
+#[derive(Clone, Copy)]
+pub(super) struct Reach {
+    pub first: UVec2,
+    pub end: UVec2,
+    pub nearest: f64,
+}
+
+impl Reach {
+    pub fn is_large(&self) -> bool {
+        (self.end - self.first).min_element() >= SMALLEST
+    }
+
+    fn area(&self) -> f64 {
+        (self.end - self.first).element_product().into()
+    }
+}
+
+/// Some faces of an instance, on the screen.
+#[derive(Clone)]
+pub(super) struct Placed<'a> {
+    pub instance: &'a Instance,
+    pub faces: Range<u32>,
+    pub reach: Reach,
+    /// Whether they are a large part that has not been tried.
+    pub may_hide: bool,
+}
+
+/// The parts whose boxes overlap the most faces, for what their own would cost, on a screen of
+/// `size` blocks.
+pub(super) fn choose<'a>(
+    scene: &Scene,
+    parts: &mut [Placed<'a>],
+    size: UVec2,
+    least_gain: f64,
+) -> Vec<Placed<'a>> {
+    let mut load = Load::new(size);
+    parts.iter().for_each(|part| load.add(part.reach, part.faces.len()));
+    load.sum();
+    let cost = |part: &Placed| part.faces.len() as f64 + part.reach.area() / BLOCKS_PER_FACE;
+    let gain = |part: &Placed| (load.within(part.reach) - part.faces.len() as f64) / cost(part);
+    let is_opaque = |part: &Placed| {
+        scene.materials[Seen::without_strokes(part.instance).material(part.faces.start) as usize]
+            .is_opaque()
+    };
+    let worthy =
+        parts.iter_mut().filter(|it| it.may_hide && gain(it) >= least_gain && is_opaque(it));
+    let mut worthy: Vec<_> = worthy.collect();
+    // Among like parts the nearest is the one that hides the others.
+    let rank = |part: &Placed| gain(part) * part.reach.nearest;
+    worthy.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
+    let all = Reach { first: UVec2::ZERO, end: size, nearest: 0.0 };
+    let (mut budget, mut chosen) = ((load.within(all) * BUDGET).min(MOST_FACES), Vec::new());
+    for part in worthy {
+        if cost(part) <= budget {
+            (budget, part.may_hide) = (budget - cost(part), false);
+            chosen.push(part.clone());
+        }
+    }
+    chosen
+}
+
+/// How many faces lie in each block, if each box has its own spread evenly: a summed-area table.
+struct Load {
+    sums: Vec<f64>,
+    stride: usize,
+}
+
+impl Load {
+    fn new(size: UVec2) -> Self {
+        let stride = size.x as usize + 2;
+        Self { sums: vec![0.0; stride * (size.y as usize + 2)], stride }
+    }
+
+    fn corners(&self, Reach { first, end, .. }: Reach) -> [(usize, f64); 4] {
+        let at = |x: u32, y: u32| y as usize * self.stride + x as usize;
+        [
+            (at(first.x, first.y), 1.0),
+            (at(end.x, first.y), -1.0),
+            (at(first.x, end.y), -1.0),
+            (at(end.x, end.y), 1.0),
+        ]
+    }
+
+    /// Notes only where the box starts and ends.
+    fn add(&mut self, reach: Reach, faces: usize) {
+        for (at, sign) in self.corners(reach) {
+            self.sums[at + self.stride + 1] += sign * faces as f64 / reach.area().max(1.0);
+        }
+    }
+
+    /// The first summing fills the boxes, and the second makes the table.
+    fn sum(&mut self) {
+        for _ in 0..2 {
+            for row in self.sums.chunks_mut(self.stride) {
+                (1..row.len()).for_each(|at| row[at] += row[at - 1]);
+            }
+            (self.stride..self.sums.len())
+                .for_each(|at| self.sums[at] += self.sums[at - self.stride]);
+        }
+    }
+
+    fn within(&self, reach: Reach) -> f64 {
+        self.corners(reach).iter().map(|&(at, sign)| sign * self.sums[at]).sum()
+    }
+}
