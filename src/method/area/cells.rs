@@ -21,10 +21,10 @@ mod trace;
 
 use glam::DVec2;
 
-use crate::base::grid::{Grid, SIDE};
+use crate::base::grid::{Grid, SIDE, corner_of};
 use crate::base::plane::{greater, lesser};
 use crate::base::polygon::edges;
-use crate::base::simd::dispatch;
+use crate::base::simd::{dispatch, set_bits};
 use crate::method::area::subdivision::Shown;
 use crate::raster::Tile;
 
@@ -39,6 +39,17 @@ pub(super) struct Cell {
     /// The centroid of that area, in the tile.
     pub centroid: [f32; 2],
     pub area: f32,
+}
+
+impl Cell {
+    #[inline(always)]
+    fn new(pixel: usize, triangle: u32, area: f64, moments: DVec2) -> Self {
+        let ([left, top], within) = (corner_of(pixel), (moments / area).as_vec2());
+        // The centroid is kept inside its pixel: 63.99999 is still under 64 in an f32.
+        let place = |corner: f32, at: f32| corner + lesser(greater(at, 0.0), 0.99999);
+        let centroid = [place(left, within.x), place(top, within.y)];
+        Self { pixel: pixel as u32, triangle, centroid, area: area as f32 }
+    }
 }
 
 /// What the edges so far have added to one pixel. A moment over the area gives the centroid.
@@ -139,23 +150,29 @@ impl Cells {
     fn take_row(&mut self, row: usize, triangle: u32, into: &mut Vec<Cell>) {
         let touched = std::mem::take(&mut self.touched[row % SIDE]);
         let (mut carried_area, mut carried_moment) = (0.0, 0.0);
-        for column in touched.trailing_zeros() as usize..SIDE - touched.leading_zeros() as usize {
-            let pixel = row * SIDE + column;
+        let mut next = 0;
+        for column in set_bits(touched) {
+            let (first, pixel) = (row * SIDE, row * SIDE + column);
+            // The pixels since the last edge are all alike.
+            if carried_area > NO_AREA && next < column {
+                let moments = DVec2::new(0.5 * carried_area, carried_moment);
+                let like = Cell::new(first, triangle, carried_area, moments);
+                into.extend((next..column).map(|column| Cell {
+                    pixel: (first + column) as u32,
+                    centroid: [column as i32 as f32 + 0.5, like.centroid[1]],
+                    ..like
+                }));
+            }
             let sums = std::mem::take(&mut self.sums[pixel]);
             let area = sums.area + carried_area;
             if area > NO_AREA {
                 let moments =
                     DVec2::new(sums.x_moment + 0.5 * carried_area, sums.y_moment + carried_moment);
-                let within = (moments / area).as_vec2();
-                // The centroid is kept inside its pixel: 63.99999 is still under 64 in an f32.
-                let place = |corner: usize, at: f32| {
-                    corner as i32 as f32 + lesser(greater(at, 0.0), 0.99999)
-                };
-                let centroid = [place(column, within.x), place(row, within.y)];
-                into.push(Cell { pixel: pixel as u32, triangle, centroid, area: area as f32 });
+                into.push(Cell::new(pixel, triangle, area, moments));
             }
             carried_area += sums.carried_area;
             carried_moment += sums.carried_moment;
+            next = column + 1;
         }
     }
 }

@@ -30,7 +30,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8, mask32x8, u32x8};
 
 use super::sampler::Footprint;
-use crate::base::simd::{Words, splat};
+use crate::base::simd::{Words, set_bits, splat};
 use crate::filter::{Kernel, Shape, TEXEL_TABLE_SIDE};
 use crate::scene::material::TextureMap;
 
@@ -69,7 +69,23 @@ impl<'a> FilterFootprint<'a> {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Pass {
+    /// Each lane has a look-up of its own.
+    First,
+    /// A footprint with strong contrast is read again, twice as finely. Few have it, so the lanes
+    /// all hold that one look-up and share its texels.
+    Fine,
+}
+
+impl Pass {
+    fn fineness(self) -> f32 {
+        if self == Self::Fine { 2.0 } else { 1.0 }
+    }
+}
+
 /// Eight texture look-ups, each with its own pixel and face.
+#[derive(Clone, Copy)]
 pub(super) struct Lookup<'a, S: Simd> {
     pub filter: FilterFootprint<'a>,
     /// (u, v) at the look-up's point, which is on the face, and J: their derivatives per pixel.
@@ -85,6 +101,19 @@ pub(super) struct Lookup<'a, S: Simd> {
 }
 
 impl<S: Simd> Lookup<'_, S> {
+    /// One lane's look-up in every lane.
+    #[inline(always)]
+    fn of_lane(mut self, lane: usize) -> Self {
+        let Self {
+            footprint: Footprint { uv, across, down, size }, range, q, centre, edges, ..
+        } = &mut self;
+        for vectors in [uv, across, down, size, q, centre, &mut range[..], edges.as_flattened_mut()]
+        {
+            vectors.iter_mut().for_each(|lanes| *lanes = splat(lanes.simd, lanes[lane]));
+        }
+        self
+    }
+
     /// The face's edge functions, scaled to rise from 0 to 1 across a cell with these two `sides`,
     /// so that a texel on an edge counts in part. `None` if every footprint is well inside its
     /// face.
@@ -184,7 +213,15 @@ impl<S: Simd, const N: usize> Mean<S, N> {
     /// positive ones, and the quotient means nothing. So where the total is under a fifth of `Σ
     /// |weight|`, it fades to the mean by `|weight|`.
     #[inline(always)]
-    fn finish(mut self) -> Estimate<S, N> {
+    fn finish(mut self, pass: Pass) -> Estimate<S, N> {
+        if pass == Pass::Fine {
+            join_lanes(std::slice::from_mut(&mut self.weight));
+            join_lanes(&mut self.sum);
+            if let Some((total, sums)) = &mut self.magnitudes {
+                join_lanes(std::slice::from_mut(total));
+                join_lanes(sums);
+            }
+        }
         let (total, sums) = self.magnitudes.unwrap_or((self.weight, self.sum));
         let per_total = splat(total.simd, 1.0) / total.max(1e-12);
         let balance = self.weight * per_total;
@@ -203,6 +240,14 @@ impl<S: Simd, const N: usize> Mean<S, N> {
         let calm = mean_squared * (1.0 + CONTRAST * CONTRAST) + 300.0 * 300.0;
         let has_contrast = (self.squares * per_total).simd_gt(calm);
         Estimate { value: self.sum, found: total.simd_gt(1e-9), has_contrast }
+    }
+}
+
+/// Puts the sum of each vector's lanes in all of them. It adds in one order on every processor.
+#[inline(always)]
+fn join_lanes<S: Simd>(vectors: &mut [f32x8<S>]) {
+    for lanes in vectors {
+        *lanes = splat(lanes.simd, lanes.as_slice().iter().sum());
     }
 }
 
@@ -227,27 +272,33 @@ fn filter_inline<S: Simd, const FIRST: usize, const N: usize>(
     lookup: &Lookup<S>,
     wanted: mask32x8<S>,
 ) -> [f32x8<S>; N] {
-    let mut value = [splat(lookup.q[0].simd, 0.0); N];
-    let mut unsettled = wanted;
-    // Where the texture has strong contrast under the footprint, it is read again twice as finely.
-    for fineness in [1.0, 2.0] {
-        let mut missing = unsettled;
+    let (simd, mut of_one) = (lookup.q[0].simd, None);
+    let mut value = [splat(simd, 0.0); N];
+    let (mut pass, mut results, mut unsettled) = (Pass::First, wanted, 0);
+    loop {
+        let mut missing = if pass == Pass::First { wanted } else { mask32x8::splat(simd, true) };
+        let mut has_contrast = mask32x8::splat(simd, false);
+        let own = of_one.as_ref().unwrap_or(lookup);
         let mut take = |mean: Estimate<S, N>, lanes: mask32x8<S>| {
             for (value, mean) in value.iter_mut().zip(mean.value) {
-                *value = lanes.select(mean, *value);
+                *value = (lanes & results).select(mean, *value);
             }
-            unsettled &= !lanes | mean.has_contrast;
+            has_contrast |= lanes & mean.has_contrast;
         };
-        if let Some(mean) = texels::gather::<S, FIRST, N>(map, lookup, fineness, missing) {
+        if let Some(mean) = texels::gather::<S, FIRST, N>(map, own, pass, missing) {
             missing &= !mean.found;
             take(mean, mean.found);
         }
         if missing.any_true() {
-            take(points::interpolate::<S, FIRST, N>(map, lookup, fineness, missing), missing);
+            take(points::interpolate::<S, FIRST, N>(map, own, pass, missing), missing);
         }
-        if !unsettled.any_true() {
-            break;
+        if pass == Pass::First {
+            unsettled = has_contrast.to_bitmask();
         }
+        let Some(lane) = set_bits(unsettled).next() else { break };
+        unsettled ^= 1 << lane;
+        (pass, of_one, results) =
+            (Pass::Fine, Some(lookup.of_lane(lane)), mask32x8::from_bitmask(simd, 1 << lane));
     }
     for channel in &mut value {
         *channel *= 1.0 / 65535.0;

@@ -6,8 +6,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8, mask32x8, u32x8};
 
-use super::{Estimate, Lookup, Mean, Pair, dot, on_face, table_weight};
-use crate::base::simd::{log2, splat};
+use super::{Estimate, Lookup, Mean, Pair, Pass, dot, on_face, table_weight};
+use crate::base::simd::{LANES, log2, ramp, splat};
 use crate::filter::TEXEL_TABLE_SIDE;
 use crate::scene::material::TextureMap;
 use crate::shade::sampler::describe;
@@ -39,7 +39,7 @@ struct Lattice<S: Simd> {
 pub(super) fn gather<S: Simd, const FIRST: usize, const N: usize>(
     map: &TextureMap,
     lookup: &Lookup<S>,
-    fineness: f32,
+    pass: Pass,
     wanted: mask32x8<S>,
 ) -> Option<Estimate<S, N>> {
     let (simd, base) = (lookup.q[0].simd, map.texture.levels[0]);
@@ -47,6 +47,7 @@ pub(super) fn gather<S: Simd, const FIRST: usize, const N: usize>(
     let steps = inverse(lookup, [splat(simd, base.width as f32), splat(simd, base.height as f32)]);
     let longer = dot(steps[0], steps[0]).max(dot(steps[1], steps[1]));
     // Texels blur the border of a square footprint, so for that they must be finer still.
+    let fineness = pass.fineness();
     let fineness = if lookup.filter.shape.is_some() { fineness } else { fineness.powi(3) };
     let room = splat(simd, (lookup.filter.widest_gap() / fineness).powi(2)) / longer.max(1e-30);
     let mut active = wanted & room.simd_ge(1.0);
@@ -71,6 +72,10 @@ pub(super) fn gather<S: Simd, const FIRST: usize, const N: usize>(
         lookup.range[3] * size[1],
     ];
     let mut row = (lattice.rows[0] + origin[1]).max(face[2]).ceil();
+    let row_step = if pass == Pass::Fine { LANES as f32 } else { 1.0 };
+    if pass == Pass::Fine {
+        row += ramp(simd);
+    }
     let last_row = (lattice.rows[1] + origin[1]).min(face[3]);
     let edges = lookup.soft_edges(lattice.steps);
     let per_cell = lattice.table_scale(lookup);
@@ -132,9 +137,12 @@ pub(super) fn gather<S: Simd, const FIRST: usize, const N: usize>(
             }
             column += 2.0;
         }
-        row += 1.0;
+        row += row_step;
     }
-    let mean = mean.finish();
+    if pass == Pass::Fine {
+        active = mask32x8::splat(simd, active.all_true());
+    }
+    let mean = mean.finish(pass);
     Some(Estimate { found: mean.found & active, ..mean })
 }
 

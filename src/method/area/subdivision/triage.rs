@@ -7,18 +7,18 @@ use glam::DVec2;
 use crate::base::grid::SIDE;
 use crate::base::plane::Plane;
 use crate::base::simd::each;
-use crate::geometry::borders;
 use crate::geometry::cover::{BLOCKS, Cover, Footprint, Proof, Sight};
+use crate::geometry::{Window, borders};
 use crate::raster::Tile;
 
 /// The side of a block, in pixels.
 const BLOCK: f64 = (SIDE / BLOCKS) as f64;
 
 /// The gap in depth that parts two layers, in pixel widths.
-const GAP: f32 = 8.0;
+const GAP: f32 = 6.0;
 
 /// With no more triangles than this in a tile, cutting them all is quicker.
-const FEW: usize = 48;
+const FEW: usize = 128;
 
 #[derive(Default)]
 pub(super) struct Triage {
@@ -36,12 +36,9 @@ impl Triage {
         let Self { sights, footprints, cover, proof } = self;
         sights.clear();
         // A window has only some of the tile's triangles, so a neighbour may be missing.
-        if tile.triangles.len() <= knob("FEW", FEW as f32) as usize
-            || tile.window != crate::geometry::Window::WHOLE
-        {
+        if tile.triangles.len() <= FEW || tile.window != Window::WHOLE {
             return sights.resize(tile.triangles.len(), Sight::Unknown);
         }
-        let gap = knob("GAP", GAP);
         let job = tile.job;
         footprints.clear();
         cover.clear();
@@ -55,7 +52,7 @@ impl Triage {
             let is_front = |face: u32| seen.fronts[face as usize];
             match seen.borders(job.scene, job.settings.cull, triangle.id.face, is_front) {
                 Some(own) => {
-                    let gap = job.view.depth_of_a_pixel(triangle.nearest as f32) * gap;
+                    let gap = job.view.depth_of_a_pixel(triangle.nearest as f32) * GAP;
                     cover.add(simd, &footprint, borders(triangle.edges, own), gap);
                 }
                 None => cover.add_translucent(simd, &footprint),
@@ -85,7 +82,4 @@ impl Triage {
             }
         }
     }
-}
-fn knob(n: &str, d: f32) -> f32 {
-    std::env::var(n).map_or(d, |s| s.parse().unwrap())
 }
