@@ -10,6 +10,7 @@ use super::occlusion::Occlusion;
 use super::vertices::{outcode, outcode_of};
 use super::{Tiling, View};
 use crate::scene::Scene;
+use crate::scene::clusters::Part;
 use crate::scene::instance::Instance;
 use crate::settings::Settings;
 
@@ -78,16 +79,16 @@ pub(super) fn survivors(
             Some(false) => {}
             _ => {
                 for part in instance.shape.parts() {
-                    match is_culled(instance.corners_of(part.whole.bounds)) {
-                        Some(true) => add_run(&mut culled, &part.whole.faces),
-                        None if part.clusters.len() > 1 => {
-                            for cluster in &part.clusters {
-                                if is_culled(instance.corners_of(cluster.bounds)) == Some(true) {
-                                    add_run(&mut culled, &cluster.faces);
-                                }
-                            }
+                    match is_culled(instance.corners_of(part.bounds)) {
+                        Some(true) => add_run(&mut culled, part.faces.clone()),
+                        Some(false) => {}
+                        None => {
+                            let clusters = part
+                                .clusters
+                                .iter()
+                                .map(|&it| is_culled(instance.corners_of(it)) == Some(true));
+                            add_clusters(&mut culled, part, &Vec::from_iter(clusters));
                         }
-                        _ => {}
                     }
                 }
             }
@@ -97,9 +98,24 @@ pub(super) fn survivors(
     (indices, instances).into_par_iter().filter_map(survivor).collect()
 }
 
-fn add_run(runs: &mut Vec<Range<u32>>, faces: &Range<u32>) {
+/// Adds the faces of the `chosen` clusters.
+fn add_clusters(runs: &mut Vec<Range<u32>>, part: &Part, chosen: &[bool]) {
+    if !chosen.contains(&true) {
+        return;
+    }
+    let (mut first, is_chosen) = (part.faces.start, |cluster: &u16| chosen[usize::from(*cluster)]);
+    for run in part.cluster_of.chunk_by(|a, b| is_chosen(a) == is_chosen(b)) {
+        let end = first + run.len() as u32;
+        if is_chosen(&run[0]) {
+            add_run(runs, first..end);
+        }
+        first = end;
+    }
+}
+
+fn add_run(runs: &mut Vec<Range<u32>>, faces: Range<u32>) {
     match runs.last_mut() {
         Some(last) if last.end == faces.start => last.end = faces.end,
-        _ => runs.push(faces.clone()),
+        _ => runs.push(faces),
     }
 }

@@ -16,7 +16,6 @@ use super::{Tiling, View};
 use crate::base::plane::{Plane, greater, lesser};
 use crate::base::simd::{dispatch, each, inlined};
 use crate::scene::Scene;
-use crate::scene::clusters::Part;
 use crate::scene::instance::Instance;
 use crate::settings::Cull;
 
@@ -125,11 +124,11 @@ impl<'a> Occlusion<'a> {
         for &instance in instances {
             let (shape, reach) = (&instance.shape, self.reach(&instance.box_corners()));
             if reach.is_large() && all.len() < MOST_PARTS {
-                all.extend(shape.parts().iter().map(|Part { whole, .. }| {
-                    let reach = self.reach(&instance.corners_of(whole.bounds));
+                all.extend(shape.parts().iter().map(|part| {
+                    let reach = self.reach(&instance.corners_of(part.bounds));
                     Placed {
                         instance,
-                        faces: whole.faces.clone(),
+                        faces: part.faces.clone(),
                         reach,
                         may_hide: reach.is_large(),
                     }

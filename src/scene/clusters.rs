@@ -1,27 +1,29 @@
-//! Divides a mesh into runs of faces with boxes around them, so that a run can be culled whole.
+//! Divides a mesh into parts, and those into clusters, each with a box so that it can be culled whole.
 //!
-//! Runs keep the order of the file, since that settles ties in depth.
+//! No face is moved, since the order of the file settles ties in depth.
 
 use std::ops::Range;
 
-use super::extent::{Bounds, bounds_of};
+use glam::DVec3;
+
+use super::extent::{Bounds, bounds_of, union};
 use super::mesh::{Mesh, NO_FACE};
 
-/// The most faces in a cluster. Testing its box then costs less than binning four of them.
+/// About the faces in a cluster. Testing its box then costs less than binning a tenth of them.
 const CLUSTER: usize = 128;
 
-/// Some consecutive faces.
-#[derive(Clone, Debug)]
-pub(crate) struct Cluster {
-    pub faces: Range<u32>,
-    pub bounds: Bounds,
-}
+/// The most cells along a side of a part's grid. Their number must fit a `u16`.
+const MOST_CELLS: f64 = 39.0;
 
 /// Consecutive faces that share no edge with any others: mostly an object, or a few small ones.
 #[derive(Debug)]
 pub(crate) struct Part {
-    pub whole: Cluster,
-    pub clusters: Vec<Cluster>,
+    pub faces: Range<u32>,
+    pub bounds: Bounds,
+    /// A cluster is the faces that start in one cell of a grid. A small part has none.
+    pub clusters: Vec<Bounds>,
+    /// For each of its faces, an index into those.
+    pub cluster_of: Vec<u16>,
 }
 
 /// The parts hold every face, but no line or dot.
@@ -43,14 +45,31 @@ pub(super) fn parts(mesh: &Mesh) -> Vec<Part> {
 
 impl Part {
     fn of(mesh: &Mesh, faces: Range<usize>) -> Self {
-        let cluster = |first: usize| {
-            let end = faces.end.min(first + CLUSTER);
-            let vertices = mesh.triangles[first..end].as_flattened().iter();
-            let bounds = bounds_of(vertices.map(|&vertex| mesh.positions[vertex as usize]));
-            Cluster { faces: first as u32..end as u32, bounds: bounds.unwrap_or_default() }
-        };
-        let clusters: Vec<_> = faces.clone().step_by(CLUSTER).map(cluster).collect();
-        let bounds = bounds_of(clusters.iter().flat_map(|it| it.bounds)).unwrap_or_default();
-        Self { whole: Cluster { faces: faces.start as u32..faces.end as u32, bounds }, clusters }
+        let (triangles, at) =
+            (&mesh.triangles[faces.clone()], |vertex: u32| mesh.positions[vertex as usize]);
+        let bounds @ [low, high] =
+            bounds_of(triangles.as_flattened().iter().map(|&it| at(it))).unwrap_or_default();
+        let faces = faces.start as u32..faces.end as u32;
+        let mut part = Self { faces, bounds, clusters: Vec::new(), cluster_of: Vec::new() };
+        // A closed surface meets about three times as many cells as a side of the grid has.
+        let side = (triangles.len() as f64 / (3 * CLUSTER) as f64).sqrt().round().min(MOST_CELLS);
+        if side < 2.0 {
+            return part;
+        }
+        let (scale, across) = (side / (high - low).max_element(), side as u32);
+        let mut clusters = vec![None; across.pow(3) as usize];
+        for &[a, b, c] in triangles {
+            let [a, b, c] = [at(a), at(b), at(c)];
+            let cell = ((a - low) * scale).min(DVec3::splat(side - 1.0)).as_uvec3();
+            let own = [a.min(b).min(c), a.max(b).max(c)];
+            let cluster = *clusters[((cell.z * across + cell.y) * across + cell.x) as usize]
+                .get_or_insert_with(|| {
+                    part.clusters.push(own);
+                    part.clusters.len() - 1
+                });
+            part.clusters[cluster] = union(part.clusters[cluster], own);
+            part.cluster_of.push(cluster as u16);
+        }
+        part
     }
 }

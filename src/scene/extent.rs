@@ -15,7 +15,7 @@ pub(super) fn bounds_of(points: impl IntoIterator<Item = DVec3>) -> Option<Bound
     points.into_iter().map(|at| [at; 2]).reduce(union)
 }
 
-fn union([low, high]: Bounds, other: Bounds) -> Bounds {
+pub(super) fn union([low, high]: Bounds, other: Bounds) -> Bounds {
     [low.min(other[0]), high.max(other[1])]
 }
 

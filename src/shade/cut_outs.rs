@@ -57,9 +57,9 @@ impl CutOuts {
         let range = |layer: &Layer| tile.triangles[layer.triangle as usize].depth_range() as f32;
         for layers in self.untested.chunks(BLOCK) {
             for (layer, &opacity) in layers.iter().zip(shader.opacities(tile, layers, sampling)) {
-                if opacity > 0.0 {
-                    kept.push(*layer);
-                }
+                kept.push(*layer);
+                // Taking a clear one off again costs less than a branch.
+                kept.truncate(kept.len() - usize::from(opacity <= 0.0));
                 if opacity >= 1.0 && layer.mask == full {
                     let held = &mut self.depth[place(layer.pixel as usize)];
                     *held = greater(*held, (layer.depth - range(layer)) * (1.0 - 2.0 * NEAR_TIE));

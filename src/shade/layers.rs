@@ -80,6 +80,14 @@ pub(super) fn composite(
     for stack in mixed.layers.chunk_by(|a, b| a.pixel == b.pixel) {
         let (pixel, colors) = (stack[0].pixel, &rest[..stack.len()]);
         rest = &rest[stack.len()..];
+        if stack.len() == 1 && stack[0].mask == full && colors[0].w == 1.0 {
+            // Most of a cut-out that shows is like this.
+            pixels.set(pixel as usize, colors[0].into());
+            while let Some(fragment) = fragments.next_if(|fragment| fragment.pixel <= pixel) {
+                fragment.weight *= f32::from(fragment.pixel != pixel);
+            }
+            continue;
+        }
         let visible = stack.iter().zip(colors).filter(|(_, color)| color.w > 0.0);
         let mut front = Vec4::ZERO;
         through.reset();

@@ -196,6 +196,7 @@ impl Abaa {
             LazyLock::new(|| PixelList::of(&[u64::MAX; SIDE]));
         let (pattern, all) = (&depth.subpixels.pattern, &*EVERY_PIXEL);
         let has_crowded = self.crowded.set != [0; SIDE];
+        let is_alone = self.opaque.is_empty() && !has_crowded;
         self.cut_outs.begin(tile, &mut self.translucent);
         for (turn, &index) in (1..).zip(&self.translucent) {
             let triangle = &tile.triangles[index as usize];
@@ -228,6 +229,10 @@ impl Abaa {
                     |CoverageMasks { first, masks, .. }| {
                         for lane in set_bits(masks.simd_ne(0).to_bitmask()) {
                             let (pixel, mut mask) = (all.pixel(first + lane), masks[lane]);
+                            if is_alone {
+                                add(pixel, mask);
+                                continue;
+                            }
                             let owner = self.edge_pixels.depth_buffer.triangle[pixel];
                             if contains(&self.crowded.set, pixel) {
                                 continue;

@@ -26,17 +26,14 @@ pub(super) struct Fragment {
 }
 
 impl Fragment {
-    pub fn new(quad: usize, face: u32) -> Self {
-        let maps = [Mean::ONE; MapKind::ALL.len()];
-        Self {
-            quad: quad as u32,
-            face,
-            maps,
-            squares: 0.0,
-            levels: Default::default(),
-            coarsening: 0.0,
-            perspective_error: 0.0,
-            color: Vec4::ZERO,
-        }
-    }
+    pub const BLANK: Self = Self {
+        quad: 0,
+        face: 0,
+        maps: [Mean::ONE; _],
+        squares: 0.0,
+        levels: [Choice { level: 0, error: 0.0, is_forced: false }; _],
+        coarsening: 0.0,
+        perspective_error: 0.0,
+        color: Vec4::ZERO,
+    };
 }

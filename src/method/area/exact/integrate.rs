@@ -332,18 +332,23 @@ impl Integrator {
                 }
                 self.wide.weigh_layer(tile, &self.gauss, layer, &bases);
             }
-            for (lane, patch, fragment) in lanes {
+            let mut lanes = lanes.peekable();
+            let mut areas = [0.0; LANES];
+            while let Some((lane, patch, fragment)) = lanes.next() {
                 let triangle = self.faces.all[fragment.face as usize].triangle;
-                if self.is_wide {
-                    let residual =
-                        |place: usize| self.wide.residual(place, lane).as_dvec4() * patch.area;
+                if !self.is_wide {
+                    let color = self.gauss.mean(layer, lane).as_dvec4() * patch.area;
+                    self.sums.add(patch.pixel as usize, triangle, color);
+                    continue;
+                }
+                // The patches of one face in one pixel are spread over its neighbours together.
+                areas[lane] = patch.area as f32;
+                let next = lanes.peek().map(|(_, patch, fragment)| (patch.pixel, fragment.face));
+                if next != Some((patch.pixel, fragment.face)) {
+                    let areas = bytemuck::cast::<_, [[f32; 4]; 2]>(std::mem::take(&mut areas))
+                        .map(Vec4::from);
+                    let residual = |place: usize| self.wide.residual(place, areas).as_dvec4();
                     self.sums.add_around(patch.pixel, tile.job.kernel.apron, triangle, residual);
-                } else {
-                    self.sums.add(
-                        patch.pixel as usize,
-                        triangle,
-                        self.gauss.mean(layer, lane).as_dvec4() * patch.area,
-                    );
                 }
             }
         }

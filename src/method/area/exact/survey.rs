@@ -12,6 +12,7 @@ use super::lighting::{Light, Lighting};
 use super::maps::Maps;
 use super::mean::Mean;
 use super::quad::Quad;
+use crate::base::simd::dispatch;
 use crate::raster::Tile;
 use crate::scene::material::MapKind;
 use crate::shade::Shader;
@@ -58,10 +59,15 @@ impl Survey {
     ) {
         let uniforms = &tile.job.uniforms;
         self.fragments.clear();
-        for (index, quad) in quads.iter().enumerate() {
-            self.fragments
-                .extend(stacks[quad.layers()].iter().map(|&face| Fragment::new(index, face)));
-        }
+        // With wide vectors a fragment is written in place, and not by a call to copy it.
+        dispatch!(tile.job.simd, _simd => for (index, quad) in quads.iter().enumerate() {
+            for &face in &stacks[quad.layers()] {
+                self.fragments.push(Fragment::BLANK);
+                if let Some(fragment) = self.fragments.last_mut() {
+                    (fragment.quad, fragment.face) = (index as u32, face);
+                }
+            }
+        });
         if !uniforms.all_opaque {
             self.maps.average(tile, MapKind::Opacity, faces, quads, &mut self.fragments);
             self.drop_unseen(faces);

@@ -11,7 +11,7 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8};
-use glam::{DVec2, Vec4};
+use glam::{DVec2, Mat4, Vec4};
 
 use super::gauss::{Gauss, NODES};
 use super::quad::{Quad, WHOLE_PIXEL};
@@ -32,10 +32,14 @@ pub(super) struct Wide {
     pub irregularity: Irregularity,
     /// The filter's profile, scaled to pixels, with spare entries for a gather to read.
     profile: Vec<f32>,
+    /// Whether it is radial and yet, within its rim, a product of its profile along each axis, as
+    /// the Gaussian is. That takes far fewer look-ups.
+    is_round_product: bool,
     /// The neighbourhood of volumes over a whole pixel, and over the last other quad.
     of_whole_pixel: Vec<f64>,
     volumes: Vec<f64>,
     boundary: BoundaryIntegral,
+    lines: Vec<Edge>,
     /// A neighbourhood of each node's weight, for eight patches.
     node_weights: Vec<[Lanes; NODES]>,
     residuals: Vec<[Lanes; 4]>,
@@ -53,6 +57,13 @@ impl Wide {
             if kernel.shape.symmetry == Symmetry::Radial { radius * radius } else { radius };
         self.profile =
             profile.iter().map(|weight| (weight / scale) as f32).chain([0.0; 4]).collect();
+        let weight = |x: f64, y: f64| kernel.shape.weight(x, y) / profile[0];
+        let mut places = (0..64 * 64).map(|k| DVec2::new((k % 64).into(), (k / 64).into()) / 63.0);
+        self.is_round_product = kernel.shape.symmetry == Symmetry::Radial
+            && places.all(|at| {
+                at.length() >= 1.0
+                    || (weight(at.x, at.y) - weight(at.x, 0.0) * weight(0.0, at.y)).abs() < 1e-6
+            });
         self.measure(tile, &WHOLE_PIXEL);
         self.of_whole_pixel.clone_from(&self.volumes);
     }
@@ -86,15 +97,16 @@ impl Wide {
             }
             return;
         };
-        let lines: Vec<_> =
-            edges(corners).filter_map(|(from, to)| Edge::new(from, to, kernel.radius)).collect();
-        if lines.len() < 3 {
+        self.lines.clear();
+        self.lines
+            .extend(edges(corners).filter_map(|(from, to)| Edge::new(from, to, kernel.radius)));
+        if self.lines.len() < 3 {
             return;
         }
         dispatch!(tile.job.simd, simd => for (row, volumes) in self.volumes.chunks_mut(width).enumerate() {
             for (run, volumes) in volumes.chunks_mut(LANES).enumerate() {
                 let centre = DVec2::new((run * LANES) as f64, row as f64) + 0.5 - apron as f64;
-                let found: Lanes = table.volume(simd, &lines, centre).into();
+                let found: Lanes = table.volume(simd, &self.lines, centre).into();
                 volumes.iter_mut().zip(found).for_each(|(volume, found)| *volume = found.into());
             }
         });
@@ -141,7 +153,7 @@ impl Wide {
             |distance: f32x8<S>| {
                 let place = distance * (steps / kernel.radius as f32);
                 let cell: i32x8<S> = place.min(steps - 1.0).to_int();
-                let [from, to, ..] = cell.cast_unsigned().gather4(table);
+                let [from, to] = cell.cast_unsigned().gather2(table);
                 let (from, to) = (from.bitcast::<f32x8<S>>(), to.bitcast::<f32x8<S>>());
                 place
                     .simd_le(steps)
@@ -149,21 +161,33 @@ impl Wide {
             },
         );
         let is_radial = kernel.shape.symmetry == Symmetry::Radial;
-        // Squared distances from the pixels' centres for a radial filter, and otherwise weights.
-        let mut along = [[zero; 2 * MOST_APRON + 1]; 2];
-        for (node, (place, weight)) in gauss.places.iter().zip(gauss.weights).enumerate() {
+        let needs_profiles = !is_radial || self.is_round_product;
+        let (per_peak, rim) = (1.0 / self.profile[0], (kernel.radius * kernel.radius) as f32);
+        // Along each axis, the squared distances from the pixels' centres and the profile there.
+        let mut along = [[[zero; 2]; 2 * MOST_APRON + 1]; 2];
+        for (node, (place, weight)) in gauss.places.iter().zip(&gauss.weights).enumerate() {
             for axis in 0..2 {
                 for (step, value) in along[axis][..width].iter_mut().enumerate() {
                     let offset =
                         f32x8::simd_from(simd, place[axis]) + (apron as f32 - 0.5 - step as f32);
-                    *value = if is_radial { offset * offset } else { profile(offset.abs()) };
+                    *value = [
+                        offset * offset,
+                        if needs_profiles { profile(offset.abs()) } else { zero },
+                    ];
                 }
             }
-            let weight = f32x8::simd_from(simd, weight);
-            for (row, &y) in self.node_weights.chunks_mut(width).zip(&along[1]) {
-                for (weights, &x) in row.iter_mut().zip(&along[0]) {
-                    weights[node] =
-                        (weight * if is_radial { profile((x + y).sqrt()) } else { x * y }).into();
+            let weight = f32x8::simd_from(simd, *weight);
+            for (row, &[yy, down]) in self.node_weights.chunks_mut(width).zip(&along[1]) {
+                let scaled = weight * down * per_peak;
+                for (weights, &[xx, across]) in row.iter_mut().zip(&along[0]) {
+                    weights[node] = if self.is_round_product {
+                        (xx + yy).simd_le(rim).select(scaled * across, zero)
+                    } else if is_radial {
+                        weight * profile((xx + yy).sqrt())
+                    } else {
+                        weight * (across * down)
+                    }
+                    .into();
                 }
             }
         }
@@ -191,10 +215,12 @@ impl Wide {
         });
     }
 
-    /// One place of the neighbourhood of those means, for one patch.
+    /// One place of the neighbourhood of those means, summed over the patches by these `areas`.
     #[inline(always)]
-    pub fn residual(&self, place: usize, lane: usize) -> Vec4 {
-        let [r, g, b, a] = &self.residuals[place];
-        Vec4::new(r[lane], g[lane], b[lane], a[lane])
+    pub fn residual(&self, place: usize, areas: [Vec4; 2]) -> Vec4 {
+        let half = |lanes: &Lanes, k: usize| Vec4::from_slice(&lanes[4 * k..]) * areas[k];
+        let [r, g, b, a] = self.residuals[place].each_ref().map(|it| half(it, 0) + half(it, 1));
+        let Mat4 { x_axis, y_axis, z_axis, w_axis } = Mat4::from_cols(r, g, b, a).transpose();
+        (x_axis + y_axis) + (z_axis + w_axis)
     }
 }

@@ -55,7 +55,10 @@ impl Corners {
     fn divide(&mut self, outline: Outline, line: Plane) -> Cut {
         // Each part has room for every corner and a crossing after each.
         let (start, room) = (self.all.len(), 2 * outline.len());
-        self.all.resize(start + 2 * room, DVec2::ZERO);
+        // A few stores of a known size cost less than a call to clear memory.
+        while self.all.len() < start + 2 * room {
+            self.all.extend_from_slice(&[DVec2::ZERO; 8]);
+        }
         let (corners, parts) = self.all.split_at_mut(start);
         let (mut inner, mut outer) = (0, room);
         let crossing = |from: DVec2, to: DVec2, fraction: f64| from + (to - from) * fraction;
