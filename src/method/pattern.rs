@@ -76,6 +76,6 @@ impl Pattern {
         // All the layers of a pixel are ordered at one point, so that coplanar ones tie.
         let [x, y] = corner_of(pixel).map(|corner| f64::from(corner) + 0.5);
         let depth = triangle.depth_at(x, y) as f32;
-        Layer { pixel: pixel as u32, triangle: index as u32, at, mask, depth }
+        Layer { pixel: pixel as u32, triangle: index as u32, at, mask, depth, opacity: None }
     }
 }

@@ -109,7 +109,8 @@ impl Job<'_> {
             return work(&Tile { job: self, origin, triangles, window: Window::WHOLE });
         };
         for window in windows.busy().take_while(|_| !self.progress.is_cancelled()) {
-            windows.collect(self.geometry, window, triangles, Triangle::new);
+            windows.collect(self.geometry, window, triangles, Triangle::begin);
+            Triangle::finish(triangles);
             work(&Tile { job: self, origin, triangles, window });
         }
     }

@@ -54,7 +54,7 @@ pub(super) struct Request<'a> {
 impl Request<'_> {
     #[inline(always)]
     fn is_opaque(&self) -> bool {
-        matches!(self.part, Factors::Diffuse | Factors::Highlight)
+        matches!(self.part, Factors::Opaque | Factors::Diffuse | Factors::Highlight)
     }
 
     /// Whether to read the colour maps, and whether to read the opacity maps.
@@ -62,16 +62,17 @@ impl Request<'_> {
     fn maps(&self) -> [bool; 2] {
         let uniforms = &self.tile.job.uniforms;
         [
-            uniforms.reads(MapKind::Color) && matches!(self.part, Factors::All | Factors::Maps),
+            uniforms.reads(MapKind::Color)
+                && matches!(self.part, Factors::All | Factors::Opaque | Factors::Maps),
             !uniforms.all_opaque && !self.is_opaque() && self.part != Factors::Apart,
         ]
     }
 }
 
 impl ShadingBlock {
-    /// The colours of some points, channel by channel.
+    /// The first steps of [`Self::shade`], as far as the opacity.
     #[inline(never)]
-    pub fn shade(&mut self, request: &Request, points: &Points) -> &[Values; 4] {
+    pub fn opacities(&mut self, request: &Request, points: &Points) -> &Values {
         let job = request.tile.job;
         dispatch_widest!(job.simd, width => for first in points.vectors(width) {
             match request.surfaces.of_runs(width, points, first) {
@@ -82,12 +83,21 @@ impl ShadingBlock {
                 }
             }
         });
+        if request.maps()[1] {
+            self.multiply_by::<3, 1>(MapKind::Opacity, request, points);
+        }
+        &self.colors[3]
+    }
+
+    /// The colours of some points, channel by channel.
+    #[inline(never)]
+    pub fn shade(&mut self, request: &Request, points: &Points) -> &[Values; 4] {
+        let (job, [has_colors, has_opacities]) = (request.tile.job, request.maps());
+        self.opacities(request, points);
         if job.uniforms.has_places && request.part.is_lit() {
             self.find_places(request, points);
         }
-        let [has_colors, has_opacities] = request.maps();
         if has_opacities {
-            self.multiply_by::<3, 1>(MapKind::Opacity, request, points);
             // Most of a leaf's card is clear. With no material there, no other map is read.
             for (material, &opacity) in self.material.0.iter_mut().zip(&self.colors[3].0) {
                 *material = if opacity > 0.0 { *material } else { -1.0 };

@@ -57,7 +57,7 @@ impl CutOuts {
         let range = |layer: &Layer| tile.triangles[layer.triangle as usize].depth_range() as f32;
         for layers in self.untested.chunks(BLOCK) {
             for (layer, &opacity) in layers.iter().zip(shader.opacities(tile, layers, sampling)) {
-                kept.push(*layer);
+                kept.push(Layer { opacity: Some(opacity), ..*layer });
                 // Taking a clear one off again costs less than a branch.
                 kept.truncate(kept.len() - usize::from(opacity <= 0.0));
                 if opacity >= 1.0 && layer.mask == full {
@@ -69,7 +69,12 @@ impl CutOuts {
         self.untested.clear();
         if is_last {
             // The order was only that of the nearest corners, so a later layer can hide an earlier.
-            kept.retain(|it| it.depth + range(it) >= self.depth[place(it.pixel as usize)]);
+            kept.retain_mut(|it| {
+                it.opacity.get_or_insert_with(|| {
+                    tile.material(&tile.triangles[it.triangle as usize]).opacity
+                });
+                it.depth + range(it) >= self.depth[place(it.pixel as usize)]
+            });
         }
     }
 }
@@ -88,6 +93,6 @@ impl Shader {
         self.surfaces.set_up(tile);
         let (surfaces, mask) = (&self.surfaces, FilterFootprint::square(sampling.spacing));
         let request = Request { tile, surfaces, part: Factors::Opacity, mask, texels: None };
-        &self.block.shade(&request, points)[3].0
+        &self.block.opacities(&request, points).0
     }
 }

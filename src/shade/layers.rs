@@ -16,6 +16,8 @@ pub(crate) struct Layer {
     /// Its coverage mask: the samples at which it is in front of all that is opaque.
     pub mask: u32,
     pub depth: f32,
+    /// If it has been read already.
+    pub opacity: Option<f32>,
 }
 
 /// Sorts by pixel, then from near to far, with the later of two coplanar faces first.

@@ -135,15 +135,22 @@ impl Shader {
                 .layers
                 .iter()
                 .map(|layer| sampling.shading_point(layer.triangle, layer.at, layer.pixel));
-            let colors = self.shade(tile, shading_points, Factors::All, footprint);
-            layers::composite(mixed, colors, tile.triangles, sampling, pixels);
+            if mixed.layers.iter().all(|layer| layer.opacity.is_some()) {
+                self.shade(tile, shading_points, Factors::Opaque, footprint);
+                for (color, layer) in self.colors.iter_mut().zip(&mixed.layers) {
+                    *color *= layer.opacity.unwrap_or(1.0);
+                }
+            } else {
+                self.shade(tile, shading_points, Factors::All, footprint);
+            }
+            layers::composite(mixed, &self.colors, tile.triangles, sampling, pixels);
         }
         let shading_points = mixed
             .fragments
             .iter()
             .map(|part| sampling.shading_point(part.triangle, part.at, part.pixel));
         for (fragment, &color) in
-            mixed.fragments.iter().zip(self.shade(tile, shading_points, Factors::All, footprint))
+            mixed.fragments.iter().zip(self.shade(tile, shading_points, Factors::Opaque, footprint))
         {
             pixels.add(fragment.pixel as usize, (color * fragment.weight).into());
         }

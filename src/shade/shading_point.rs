@@ -29,6 +29,8 @@ impl ShadingPoint {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Factors {
     All,
+    /// The same as if the face were opaque.
+    Opaque,
     /// The material's diffuse colour times vertex colour and diffuse light, with an alpha of one.
     Diffuse,
     /// The colour texture, and the opacity.

@@ -87,7 +87,7 @@ impl Shader {
         let request = Request {
             tile,
             surfaces,
-            part: Factors::All,
+            part: Factors::Opaque,
             mask: FilterFootprint::square(sampling.spacing),
             texels: None,
         };

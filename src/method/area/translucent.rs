@@ -41,6 +41,7 @@ fn collect_with<S: Simd>(
                         at: corner_of(pixel).map(|corner| corner + 0.5),
                         mask: u32::MAX,
                         depth: run.depth[lane],
+                        opacity: None,
                     };
                     if on_edge >> lane & 1 == 1 {
                         layer.mask &= !hidden(tile, &layer, &mixed.fragments);

@@ -96,6 +96,7 @@ impl Point {
                             at: [x + offset[0] as f32, y + offset[1] as f32],
                             mask: 1,
                             depth: run.depth[lane],
+                            opacity: None,
                         });
                     }
                 },
