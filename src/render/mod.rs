@@ -303,6 +303,7 @@ fn unless_seen(is_seen: bool) -> Vec<Warning> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::load::arrays::MeshData;
     use crate::scene::lighting::Lighting;
     use crate::scene::model::Model;
 
@@ -316,6 +317,39 @@ mod tests {
             let frame = renderer.render(&scene, scene.camera(), &settings).unwrap();
             renderer.render_srgb(&scene, scene.camera(), &settings, &mut words).unwrap();
             assert!(words == frame.to_srgb(), "{method}");
+        }
+    }
+
+    /// A square of `side` by `side` cells that faces +z.
+    fn square(side: u32, [left, bottom, z]: [f64; 3], size: f64) -> MeshData {
+        let along = |k: u32| size * f64::from(k) / f64::from(side);
+        let at = |k: u32| [left + along(k % (side + 1)), bottom + along(k / (side + 1)), z];
+        let firsts = (0..side * side).map(|k| k + k / side);
+        let triangles =
+            firsts.flat_map(|k| [[k, k + 1, k + side + 2], [k, k + side + 2, k + side + 1]]);
+        MeshData::new((0..(side + 1).pow(2)).map(at).collect(), triangles.collect())
+    }
+
+    #[test]
+    fn what_is_hidden_is_not_binned() {
+        let camera =
+            Camera { eye: Some([0.0, 0.0, 9.0]), target: Some([0.0; 3]), ..Camera::default() };
+        let load = |meshes: &[MeshData]| {
+            let (scene, settings) = (
+                Scene::from_meshes(meshes).unwrap(),
+                Settings { size: [256, 256], ..Settings::default() },
+            );
+            let count = Renderer::new().with_tiles(&scene, &camera, &settings, |job, tiling| {
+                Ok(tiling.wanted().map(|tile| job.geometry.load(tile)).sum::<usize>())
+            });
+            count.unwrap()
+        };
+        // A wall of two faces hides the others, and so does one that is as fine as they are.
+        for side in [1, 30] {
+            let mut meshes = vec![square(side, [-2.0, -2.0, 0.0], 4.0)];
+            let alone = load(&meshes);
+            meshes.extend((1..10).map(|k| square(30, [-1.0, -1.0, -f64::from(k)], 2.0)));
+            assert_eq!(load(&meshes), alone, "{side}");
         }
     }
 

@@ -34,7 +34,7 @@ impl Points {
     #[inline(always)]
     pub fn end_at(&mut self, count: usize) {
         self.count = count;
-        let rest = count..count.next_multiple_of(MOST_LANES);
+        let rest = count..self.padded_count();
         let model = count.saturating_sub(1) / LANES * LANES;
         for place in rest {
             self.starts[place] = self.starts[model];
@@ -44,10 +44,16 @@ impl Points {
         }
     }
 
+    /// The count with its padding. Every step goes this far, since they are not all of one width.
+    #[inline(always)]
+    pub fn padded_count(&self) -> usize {
+        self.count.next_multiple_of(MOST_LANES)
+    }
+
     /// The first point of each vector.
     #[inline(always)]
     pub fn vectors<V: Floats>(&self, _: Width<V>) -> impl Iterator<Item = usize> + use<V> {
-        (0..self.count.div_ceil(V::LEN)).map(|vector| vector * V::LEN)
+        (0..self.padded_count() / V::LEN).map(|vector| vector * V::LEN)
     }
 }
 

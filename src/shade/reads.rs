@@ -76,7 +76,7 @@ impl Reads {
         self.unread = *materials;
         dispatch_widest!(job.simd, width => for first in points.vectors(width) {
             while let Some(material) = self.next_material(width, first) {
-                taps.choose(width, &mut self.unread, material, first..points.count);
+                taps.choose(width, &mut self.unread, material, first..points.padded_count());
                 let Some(map) = job.scene.materials[material].map(kind) else { continue };
                 if !std::mem::replace(&mut is_spread, true) {
                     self.spread(request, kind, points, materials);

@@ -8,6 +8,7 @@ mod blending;
 mod bloomenthal;
 mod cameras;
 mod conventions;
+mod culling;
 mod determinism;
 mod directional;
 mod exact;
