@@ -45,7 +45,9 @@ def ratios(midline: str, model: Path, copies: Copies, has_wall: bool) -> dict[st
         rest = ('[[object]]\nfile = "wall.obj"\n' if has_wall else "") + CAMERA
         scenes = [folder / "alone.toml", folder / "all.toml"]
         for scene, others in zip(scenes, ([], copies), strict=True):
-            scene.write_text("version = 1\n" + placements(model, [(1.0, [0.0] * 3), *others]) + rest)
+            scene.write_text(
+                "version = 1\n" + placements(model, [(1.0, [0.0] * 3), *others]) + rest
+            )
 
         def time(scene: Path, method: str) -> float:
             flags = f"--method={method}", "--size=1920x1080", "--frames=7", "--json"

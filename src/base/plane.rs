@@ -1,5 +1,7 @@
 //! Quantities that are linear on the screen: depths and edge functions.
 
+use glam::DVec3;
+
 /// The function `per_x · x + per_y · y + at_origin`. As an edge function it is positive inside.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Plane {
@@ -11,7 +13,7 @@ pub(crate) struct Plane {
 impl Plane {
     /// The z of the plane through a point, with a normal whose own z is not zero.
     #[inline(always)]
-    pub fn through(point: glam::DVec3, normal: glam::DVec3) -> Self {
+    pub fn through(point: DVec3, normal: DVec3) -> Self {
         let scale = -1.0 / normal.z;
         let (per_x, per_y) = (normal.x * scale, normal.y * scale);
         Self { per_x, per_y, at_origin: point.z - per_x * point.x - per_y * point.y }
@@ -51,4 +53,10 @@ pub(crate) fn lesser<T: PartialOrd>(a: T, b: T) -> T {
 #[inline(always)]
 pub(crate) fn greater<T: PartialOrd>(a: T, b: T) -> T {
     if a > b { a } else { b }
+}
+
+/// The least and the greatest of three numbers.
+#[inline(always)]
+pub(crate) fn range([a, b, c]: [f64; 3]) -> [f64; 2] {
+    [lesser(a, lesser(b, c)), greater(a, greater(b, c))]
 }

@@ -16,7 +16,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x8, f64x4, i32x4, mask32x8};
 use glam::DVec2;
 
-use crate::base::plane::{Plane, greater, lesser};
+use crate::base::plane::{Plane, range};
 use crate::base::simd::{Column, LANES, each, narrow, ramp, splat};
 
 /// The blocks along each side of the square that is examined.
@@ -78,7 +78,6 @@ impl Footprint {
         let has_plane = doubled_area.abs() > NO_AREA;
         let depth = if has_plane { depth } else { Plane::default() };
 
-        let range = |[a, b, c]: [f64; 3]| [lesser(a, lesser(b, c)), greater(a, greater(b, c))];
         let ([left, right], [top, bottom]) = (range([a.x, b.x, c.x]), range([a.y, b.y, c.y]));
         let bounds = narrow(f64x4::simd_from(simd, [left, top, right, bottom]))
             + f32x4::simd_from(simd, [-SLACK, -SLACK, 1.0 + SLACK, 1.0 + SLACK]);
@@ -227,17 +226,20 @@ impl Cover {
                 let is_behind = touches & !is_ahead & (nearest + gap).simd_lt(held_farthest);
                 let joins = touches & !is_behind;
 
-                let inside = (edges[0] + to_probe[0])
-                    .min(edges[1] + to_probe[1])
-                    .min(edges[2] + to_probe[2]);
-                let is_open = inside.abs().simd_le(SLACK)
+                let [a, b, c] = each(
+                    #[inline(always)]
+                    |k| edges[k] + to_probe[k],
+                );
+                let (least, next) = (a.min(b).min(c), a.max(b).min(c).max(a.min(b)));
+                // A probe on an edge is covered, by an unknown number of faces. At a corner it may not be.
+                let is_on_edge = least.abs().simd_le(SLACK);
+                let is_open = is_on_edge & next.simd_le(SLACK)
                     | edges[0].simd_le(reaches[0])
                     | edges[1].simd_le(reaches[1])
                     | edges[2].simd_le(reaches[2]);
-                let own = is_open.select(
-                    splat(simd, f32::INFINITY),
-                    inside.simd_gt(0.0).select(splat(simd, 1.0), zero),
-                );
+                let own = least.simd_gt(0.0).select(splat(simd, 1.0), zero);
+                let own = is_open
+                    .select(splat(simd, f32::INFINITY), is_on_edge.select(splat(simd, 2.0), own));
                 let thickness = is_ahead.select(zero, self.thickness.get(simd, first));
                 self.thickness.set(first, thickness + joins.select(own, zero));
 

@@ -2,7 +2,7 @@
 //!
 //! It is conservative, so what it culls could not have shown. A [`Cover`] is the proof.
 
-use fearless_simd::Level;
+use fearless_simd::{Level, Simd};
 use glam::{DVec2, DVec3, UVec2, Vec3Swizzles};
 use rayon::prelude::*;
 
@@ -13,7 +13,7 @@ use super::occluders::{GAINS, Placed, Reach, choose};
 use super::slots::Seen;
 use super::view::ClipPoint;
 use super::{Tiling, View};
-use crate::base::plane::{Plane, greater, lesser};
+use crate::base::plane::{Plane, range};
 use crate::base::simd::{dispatch, each, inlined};
 use crate::scene::Scene;
 use crate::scene::instance::Instance;
@@ -195,24 +195,31 @@ impl<'a> Occlusion<'a> {
     ) {
         let (mut cover, mut proof) = (Cover::default(), Proof::default());
         let first = square * BLOCKS as u32;
-        let origin = first.as_dvec2().extend(0.0);
         let is_near = |reach: &Reach| {
             (reach.first.cmplt(first + BLOCKS as u32) & reach.end.cmpgt(first)).all()
         };
-        dispatch!(level, simd => for (_, triangles) in occluders.iter().filter(|(reach, _)| is_near(reach)) {
-                    cover.clear();
-                    for &Occluding { corners: [a, b, c], borders, squares: [columns, rows] } in triangles.iter().flatten() {
-                        if columns >> square.x & rows >> square.y & 1 == 1 {
-                            let gap = self.view.depth_of_a_pixel(a.z as f32) * (GAP * self.side) as f32;
-                            let [a, b, c] = [a - origin, b - origin, c - origin];
+        for (_, triangles) in occluders.iter().filter(|(reach, _)| is_near(reach)) {
+            cover.clear();
+            dispatch!(level, simd => for triangle in triangles.iter().flatten() {
+                self.add(simd, &mut cover, square, triangle);
+            });
+            cover.prove(&mut proof);
+            hiding.0.iter_mut().zip(&proof.hiding.0).for_each(|(held, own)| *held = own.max(*held));
+        }
+    }
+
+    #[inline(always)]
+    fn add<S: Simd>(&self, simd: S, cover: &mut Cover, square: UVec2, triangle: &Occluding) {
+        let Occluding { corners, borders, squares: [columns, rows] } = *triangle;
+        if columns >> square.x & rows >> square.y & 1 == 0 {
+            return;
+        }
+        let [a, b, c] = each(|k| corners[k] - (square * BLOCKS as u32).as_dvec2().extend(0.0));
         let depth = Plane::through(a, (b - a).cross(c - a));
-        let limits = [lesser(a.z, lesser(b.z, c.z)), greater(a.z, greater(b.z, c.z))];
-        cover.add(simd, &Footprint::new(simd, [a.xy(), b.xy(), c.xy()], depth, limits), borders, gap);
-                        }
-                    }
-                    cover.prove(&mut proof);
-                    hiding.0.iter_mut().zip(&proof.hiding.0).for_each(|(held, own)| *held = own.max(*held));
-                });
+        let footprint =
+            Footprint::new(simd, [a.xy(), b.xy(), c.xy()], depth, range([a.z, b.z, c.z]));
+        let gap = self.view.depth_of_a_pixel(a.z as f32) * (GAP * self.side) as f32;
+        cover.add(simd, &footprint, borders, gap);
     }
 }
 

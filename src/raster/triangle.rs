@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use glam::{DVec2, DVec3, Vec4};
 
 use crate::base::grid::SIDE;
-use crate::base::plane::{Plane, greater, lesser};
+use crate::base::plane::{Plane, greater, lesser, range};
 use crate::base::polygon::Polygon;
 use crate::geometry::{Binned, EdgeOrigin, FaceId, ScreenPoint};
 
@@ -161,9 +161,4 @@ impl Triangle {
     pub fn depth_at(&self, x: f64, y: f64) -> f64 {
         lesser(greater(self.depth.at(x, y), self.farthest), self.nearest)
     }
-}
-
-#[inline(always)]
-fn range([a, b, c]: [f64; 3]) -> [f64; 2] {
-    [lesser(a, lesser(b, c)), greater(a, greater(b, c))]
 }

@@ -100,13 +100,7 @@ impl Reads {
         });
         if job.uniforms.texture_filter == TextureFilter::Anisotropic {
             dispatch_widest!(job.simd, width => self.fit(width, request, kind, points));
-            dispatch_sixteen!(job.simd, width => for first in points.vectors(width) {
-                let mut spread = self.spreads.get(width, first);
-                if spread.splits[0].simd_gt(0.0).any_true() {
-                    spread.choose_level(spread.splits[0].simd_gt(0.0).select(spread.level, width.splat(0.0)));
-                    self.spreads.set(first, spread);
-                }
-            });
+            dispatch_sixteen!(job.simd, width => self.choose_levels(width, points));
         }
     }
 
@@ -157,6 +151,18 @@ impl Reads {
                     let rows = request.surfaces.of_lanes(width, points, first);
                     spread.level = spread.keep_within(rows.chart_borders(kind));
                 }
+                self.spreads.set(first, spread);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn choose_levels<V: Floats>(&mut self, width: Width<V>, points: &Points) {
+        for first in points.vectors(width) {
+            let mut spread = self.spreads.get(width, first);
+            let is_split = spread.splits[0].simd_gt(0.0);
+            if is_split.any_true() {
+                spread.choose_level(is_split.select(spread.level, width.splat(0.0)));
                 self.spreads.set(first, spread);
             }
         }

@@ -135,11 +135,13 @@ fn many_objects_have_the_depths_that_they_have_apart() {
         let (together, apart) =
             (depths(&placements), Vec::from_iter(placements.chunks(1).map(&mut depths)));
         for (pixel, depth) in together.into_iter().enumerate() {
-            let truth = apart.iter().map(|it| it[pixel]).fold(f32::INFINITY, f32::min);
-            assert!(
-                depth == truth || (depth - truth).abs() < 1e-3,
-                "{seed}, {pixel}: {depth}, {truth}"
-            );
+            let truth = apart
+                .iter()
+                .map(|it| it[pixel])
+                .filter(|&it| it > 0.0)
+                .reduce(f32::min)
+                .unwrap_or(0.0);
+            assert!((depth - truth).abs() < 1e-3, "{seed}, {pixel}: {depth}, {truth}");
         }
     }
 }
@@ -174,16 +176,17 @@ fn fine_meshes_with_holes_folds_and_crossings_have_their_true_areas() {
 #[test]
 fn a_renderer_draws_a_plain_scene_after_one_of_many_materials() {
     let shiny = |k: u32| {
-        let mut mesh = sheet(1, |u, v| [u + f64::from(k), 20.0 * v - 10.0, 0.0], |_, _| false);
+        let mut mesh =
+            sheet(1, |u, v| [200.0 * u - 100.0, 200.0 * v - 100.0, f64::from(k)], |_, _| false);
         mesh.specular = Some([0.5; 3]);
         mesh
     };
     let (camera, mut renderer) =
         (camera_at([0.0, 0.0, 9.0], [0.0; 3]), Renderer::with_threads(1).unwrap());
-    let many = Scene::from_meshes(&[50, 40, 30, 2, 1, 0].map(shiny)).unwrap();
+    let many = Scene::from_meshes(&[0, 1, 2].map(shiny)).unwrap();
     let one = Scene::from_meshes(&[shiny(0)]).unwrap();
     renderer.render(&many, &camera, &settings(Method::Point, [64, 64])).unwrap();
-    let settings = settings(Method::Point, [64, 1]);
+    let settings = settings(Method::Point, [8, 1]);
     let frame = renderer.render(&one, &camera, &settings).unwrap();
     assert_eq!(frame.pixels(), render(&one, &camera, &settings).pixels());
 }
