@@ -231,7 +231,7 @@ impl Cover {
                     |k| edges[k] + to_probe[k],
                 );
                 let (least, next) = (a.min(b).min(c), a.max(b).min(c).max(a.min(b)));
-                // A probe on an edge is covered, by an unknown number of faces. At a corner it may not be.
+                // On an edge the probe is covered, by how many is unknown. At a corner it may not be.
                 let is_on_edge = least.abs().simd_le(SLACK);
                 let is_open = is_on_edge & next.simd_le(SLACK)
                     | edges[0].simd_le(reaches[0])

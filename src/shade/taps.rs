@@ -138,7 +138,7 @@ impl Taps {
                     place += TAP * V::LEN;
                 }
                 // The first four lie all round the footprint, and so fetch the texels of the rest.
-                // Neighbouring lanes mostly share cache lines, so a quarter of the addresses is enough.
+                // Neighbouring lanes mostly share cache lines, so a quarter of them is enough.
                 for tap in 0..read.tap_count.min(4) {
                     let rows = taps.lanes(first_tap + tap * TAP * V::LEN, 2 * V::LEN);
                     for pair in 0..V::LEN / 2 {

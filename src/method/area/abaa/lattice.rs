@@ -1,12 +1,11 @@
 //! Sample points in a pixel, and which of them a triangle covers.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, f64x4, mask32x8};
+use fearless_simd::{f32x4, f32x8, f64x4, i32x4, mask32x8};
 use glam::DVec2;
 
 use crate::base::grid::SIDE;
-use crate::base::plane::{greater, lesser};
-use crate::base::simd::{LANES, Lanes, narrow, splat};
+use crate::base::simd::{LANES, Lanes, narrow};
 use crate::method::pattern::Pattern;
 use crate::raster::Triangle;
 
@@ -77,6 +76,8 @@ pub(super) struct Sampled<'a, S: Simd> {
     slope: f64x4<S>,
     /// Each edge's normal, pointing inward.
     inward: [f64x4<S>; 2],
+    /// Its depth's change per x and per y, and its farthest and nearest depth.
+    depths: [f32; 4],
 }
 
 impl<'a, S: Simd> Sampled<'a, S> {
@@ -85,7 +86,9 @@ impl<'a, S: Simd> Sampled<'a, S> {
         let (from, to) = triangle.edges_in_lanes(simd);
         let (dx, dy, sign) = (to[0] - from[0], to[1] - from[1], triangle.doubled_area().signum());
         let middle = [(from[0] + to[0]) * 0.5, (from[1] + to[1]) * 0.5];
-        Self { triangle, from, middle, slope: dx / dy, inward: [dy * -sign, dx * sign] }
+        let Triangle { depth, farthest, nearest, .. } = *triangle;
+        let depths = narrow([depth.per_x, depth.per_y, farthest, nearest].simd_into(simd)).into();
+        Self { triangle, from, middle, slope: dx / dy, inward: [dy * -sign, dx * sign], depths }
     }
 
     /// Visits the runs of samples in the rows that the triangle spans, with the lanes that it
@@ -100,7 +103,8 @@ impl<'a, S: Simd> Sampled<'a, S> {
         pixel: usize,
         mut visit: impl FnMut(usize, mask32x8<S>, f32x8<S>),
     ) {
-        let (Self { triangle, from, middle, slope, inward }, simd) = (self, self.slope.simd);
+        let (Self { triangle, from, middle, slope, inward, depths }, simd) =
+            (self, self.slope.simd);
         let (left, top) = ((pixel % SIDE) as i32 as f64, (pixel / SIDE) as i32 as f64);
         let inside =
             (-middle[0] + (left + 0.5)) * inward[0] + (-middle[1] + (top + 0.5)) * inward[1];
@@ -110,21 +114,20 @@ impl<'a, S: Simd> Sampled<'a, S> {
         }
         let crossing = narrow((-middle[1] + top) * *slope + middle[0] - left);
         let (slope, corner_y) = (narrow(*slope), narrow(from[1] - top));
-        let (plane, runs) = (triangle.depth, lattice.runs());
-        let depth = plane.at(left, top) as f32;
-        let run_at = |y: f32| {
-            lesser(greater((y - top as f32) * runs as f32, 0.0), runs as f32 - 1.0) as i32 as usize
-        };
-        for run in run_at(triangle.bounding_box.y)..run_at(triangle.bounding_box.w) + 1 {
+        let (depth, runs) = (triangle.depth.at(left, top) as f32, lattice.runs() as i32 as f32);
+        let [per_x, per_y, farthest, nearest] = *depths;
+        let bounds = f32x4::simd_from(simd, triangle.bounding_box.to_array());
+        let bounds: i32x4<S> = ((bounds - top as f32) * runs).max(0.0).min(runs - 1.0).to_int();
+        for run in bounds[1] as usize..bounds[3] as usize + 1 {
             let x = f32x8::simd_from(simd, lattice.x[run]);
             let y = f32x8::simd_from(simd, lattice.y[run]);
             let below = [y.simd_ge(corner_y[0]), y.simd_ge(corner_y[1]), y.simd_ge(corner_y[2])];
-            let mut covered = splat(simd, 0.0).simd_gt(0.0);
+            let mut covered = mask32x8::splat(simd, false);
             for k in 0..3 {
                 covered ^= x.simd_ge(y * slope[k] + crossing[k]) & (below[k] ^ below[(k + 1) % 3]);
             }
-            let depths = x * plane.per_x as f32 + (y * plane.per_y as f32 + depth);
-            visit(run, covered, depths.max(triangle.farthest as f32).min(triangle.nearest as f32));
+            let depths = x * per_x + (y * per_y + depth);
+            visit(run, covered, depths.max(farthest).min(nearest));
         }
     }
 }
