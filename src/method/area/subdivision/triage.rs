@@ -20,6 +20,9 @@ const GAP: f32 = 6.0;
 /// With no more triangles than this in a tile, cutting them all is quicker.
 const FEW: usize = 128;
 
+/// So it is if their boxes have more pixels than this, in the mean.
+const LARGE: f32 = 256.0;
+
 #[derive(Default)]
 pub(super) struct Triage {
     /// For each triangle of the tile.
@@ -35,8 +38,11 @@ impl Triage {
     pub fn run<S: Simd>(&mut self, simd: S, tile: &Tile, end: DVec2) {
         let Self { sights, footprints, cover, proof } = self;
         sights.clear();
+        let (count, boxes) =
+            (tile.triangles.len(), tile.triangles.iter().map(|it| it.bounding_box));
+        let area: f32 = boxes.map(|it| (it.z - it.x) * (it.w - it.y)).sum();
         // A window has only some of the tile's triangles, so a neighbour may be missing.
-        if tile.triangles.len() <= FEW || tile.window != Window::WHOLE {
+        if count <= FEW || area > LARGE * count as f32 || tile.window != Window::WHOLE {
             return sights.resize(tile.triangles.len(), Sight::Unknown);
         }
         let job = tile.job;
