@@ -75,6 +75,8 @@ pub(crate) struct Seen<'a> {
     pub faces: &'a [Face],
     /// For each face, whether its counter-clockwise side is toward the eye.
     pub fronts: &'a [bool],
+    /// Whether some of its faces were culled whole. In `fronts` those look like back faces.
+    has_culled: bool,
     /// The vertices of its strokes, in world space.
     spread: &'a [DVec3],
 }
@@ -83,12 +85,13 @@ impl<'a> Seen<'a> {
     /// It has no `fronts` yet.
     pub(super) fn new(scene: &'a Scene, slot: &Slot, spread: &'a [DVec3]) -> Self {
         let instance = &scene.instances[slot.instance];
-        Self { spread: &spread[slot.spread.clone()], ..Self::without_strokes(instance) }
+        let has_culled = !slot.culled.is_empty();
+        Self { has_culled, spread: &spread[slot.spread.clone()], ..Self::without_strokes(instance) }
     }
 
     pub(super) fn without_strokes(instance: &'a Instance) -> Self {
         let mesh = &instance.shape.mesh;
-        Self { instance, mesh, faces: &mesh.faces, fronts: &[], spread: &[] }
+        Self { instance, mesh, faces: &mesh.faces, fronts: &[], has_culled: false, spread: &[] }
     }
 
     #[inline(always)]
@@ -116,6 +119,7 @@ impl<'a> Seen<'a> {
                 (other as usize) < self.mesh.face_triangles()
                     && is_front(other) == front
                     && is_drawn(other)
+                    && (front || !self.has_culled)
                     && (own.edges[k] < EdgeKind::Seam
                         || is_opaque(other)
                             && self.mesh.are_twins(face as usize, k, other as usize))

@@ -37,14 +37,21 @@ fn lumpy_ball() -> MeshData {
     sheet(40, at, |x, y| (x, y) == (7, 20))
 }
 
+fn turn(mesh: &mut MeshData) {
+    mesh.triangles.iter_mut().for_each(|it| it.swap(1, 2));
+}
+
 /// A black wall of 64 by 64 pixels, before a fine white sheet that fills the picture.
-fn light_through(change: impl Fn(&mut MeshData), cull: Cull) -> f64 {
+fn light_through(change: impl Fn(&mut MeshData), cull: Cull, is_turned: bool) -> f64 {
     let square = |z: f64| move |u: f64, v: f64| [64.0 * u - 32.0, 64.0 * v - 32.0, z];
     let mut wall = sheet(2, square(0.0), |_, _| false);
     let mut lamp = sheet(128, square(-5.0), |_, _| false);
     (wall.color, wall.unlit) = (Some([0.0; 3]), true);
     (lamp.color, lamp.unlit) = (Some([1.0; 3]), true);
     change(&mut wall);
+    if is_turned {
+        turn(&mut lamp);
+    }
     let (mut camera, mut settings) =
         (camera_at([0.0, 0.0, 50.0], [0.0; 3]), settings(Method::Feibush, [48, 48]));
     (camera.projection, settings.cull) = (Projection::Orthographic(48.0), cull);
@@ -54,7 +61,6 @@ fn light_through(change: impl Fn(&mut MeshData), cull: Cull) -> f64 {
 
 #[test]
 fn a_wall_hides_only_what_no_light_passes_from() {
-    let turn = |wall: &mut MeshData| wall.triangles.iter_mut().for_each(|it| it.swap(1, 2));
     let slit = |wall: &mut MeshData| {
         // The right half comes loose, and moves a hundredth of a pixel.
         let moved: Vec<_> = wall.positions.iter().map(|&[x, y, z]| [x + 0.01, y, z]).collect();
@@ -69,8 +75,14 @@ fn a_wall_hides_only_what_no_light_passes_from() {
     };
     let all = 48.0 * 48.0;
     type Case<'a> = (&'a str, &'a dyn Fn(&mut MeshData), Cull, f64);
-    let cases: [Case; 9] = [
+    let cases: [Case; 10] = [
         ("whole", &|_| {}, Cull::None, 0.0),
+        (
+            "aside",
+            &|wall| wall.positions.iter_mut().for_each(|at| at[0] -= 18.3),
+            Cull::None,
+            10.3 * 48.0,
+        ),
         ("from behind", &turn, Cull::None, 0.0),
         ("culled", &turn, Cull::Back, all),
         (
@@ -94,8 +106,10 @@ fn a_wall_hides_only_what_no_light_passes_from() {
         ),
     ];
     for (name, change, cull, truth) in cases {
-        let light = light_through(change, cull);
-        assert!((light - truth).abs() < 1e-3, "{name}: {light} for {truth}");
+        for is_turned in [false, cull == Cull::None] {
+            let light = light_through(change, cull, is_turned);
+            assert!((light - truth).abs() < 1e-3, "{name}, {is_turned}: {light} for {truth}");
+        }
     }
 }
 
