@@ -33,7 +33,6 @@ macro_rules! at_every_level {
         fearless_simd::Simd::vectorize($simd, #[inline(always)] || $work)
     }};
 }
-#[cfg_attr(not(target_arch = "x86_64"), allow(unused_imports))]
 pub(crate) use at_every_level;
 
 /// The same, with two of AVX2's vectors side by side. It is for a kernel that is one long chain of

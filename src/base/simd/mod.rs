@@ -14,9 +14,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, f32x4, f32x8, f64x4};
 
 pub(crate) use column::Column;
-#[cfg(any(test, target_arch = "x86_64"))]
-pub(crate) use dispatch::at_every_level;
-pub(crate) use dispatch::{dispatch, dispatch_sixteen, dispatch_widest};
+pub(crate) use dispatch::{at_every_level, dispatch, dispatch_sixteen, dispatch_widest};
 pub(crate) use math::{exp2, log2, polynomial, rough_log2};
 pub(crate) use memory::{Words, last_start, prefetch};
 pub(crate) use width::{Floats, MOST_LANES, Width};
