@@ -14,7 +14,7 @@ fn renderers() -> Vec<Renderer> {
         let renderer = Renderer::new();
         (name, renderer)
     };
-    let asked = ["native", "avx512", "avx2", "sse4.2", "sse2"].map(ask_for).into_iter();
+    let asked = ["native", "avx512", "avx2", "sse2"].map(ask_for).into_iter();
     asked.filter(|(name, it)| format!("{it:?}").contains(name)).map(|(_, it)| it).collect()
 }
 

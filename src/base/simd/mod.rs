@@ -25,7 +25,8 @@ pub(crate) const LANES: usize = 8;
 /// The best instruction set of this CPU, or the one `MIDLINE_SIMD` names if the CPU has it.
 pub(crate) fn chosen_level() -> (&'static str, Level) {
     let levels = available_levels();
-    let wanted = std::env::var("MIDLINE_SIMD").unwrap_or_default();
+    // No kernel is built for SSE4.2, so a cap there leaves SSE2.
+    let wanted = std::env::var("MIDLINE_SIMD").unwrap_or_default().replace("sse4.2", "sse2");
     *levels.iter().find(|(name, _)| *name == wanted).unwrap_or(&levels[0])
 }
 
@@ -36,7 +37,6 @@ pub(crate) fn available_levels() -> Vec<(&'static str, Level)> {
     let named = [
         best.as_avx512().map(|simd| ("avx512", simd.level())),
         best.as_avx2().map(|simd| ("avx2", simd.level())),
-        best.as_sse4_2().map(|simd| ("sse4.2", simd.level())),
         best.as_sse2().map(|simd| ("sse2", simd.level())),
     ];
     #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
