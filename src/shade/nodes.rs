@@ -2,9 +2,9 @@
 //! reads the textures itself.
 
 use super::block::Request;
-use super::points::{Points, Values};
+use super::points::{Points, Values, store};
 use super::{Factors, FilterFootprint, MapKind, Shader};
-use crate::base::simd::{Column, LANES, Lanes};
+use crate::base::simd::{Column, Floats};
 use crate::raster::Tile;
 
 /// For each kind of map, its RGBA at each point.
@@ -18,17 +18,16 @@ pub(crate) fn white_texels() -> Box<Texels> {
 /// The surface of a lane that holds no triangle. It has no opacity.
 pub(crate) const NO_SURFACE: u32 = 0;
 
-/// Up to sixteen runs of eight points.
+/// Up to a block of points.
 #[derive(Default)]
 pub(crate) struct Nodes(Points);
 
 impl Nodes {
-    /// Puts a run at these points of the tile, each on the surface that [`Shader::surface`] gave.
+    /// From the place `first` on, puts points of the tile on surfaces that [`Shader::surface`] gave.
     #[inline(always)]
-    pub fn set(&mut self, run: usize, surfaces: [u32; LANES], [x, y]: [Lanes; 2]) {
-        self.0.starts.set_run(run, surfaces);
-        self.0.at[0].set_run(run, x);
-        self.0.at[1].set_run(run, y);
+    pub fn set<V: Floats>(&mut self, first: usize, surfaces: V::Bits, at: [V; 2]) {
+        self.0.starts.set(first, surfaces);
+        store(&mut self.0.at, first, at);
     }
 }
 
@@ -49,17 +48,17 @@ impl Shader {
         self.surfaces.start_of(triangle as i32)
     }
 
-    /// Shades the first `runs`. With no `texels`, every map is taken to be white, opaque and flat,
+    /// Shades the first `count`. With no `texels`, every map is taken to be white, opaque and flat,
     /// and nothing emits.
     pub fn shade_nodes(
         &mut self,
         tile: &Tile,
         nodes: &mut Nodes,
-        runs: usize,
+        count: usize,
         texels: Option<&Texels>,
     ) -> ShadedNodes<'_> {
         self.surfaces.set_up(tile);
-        nodes.0.end_at(runs * LANES);
+        nodes.0.end_at(count);
         let (part, mask) = (Factors::Apart, FilterFootprint::square(1.0));
         self.block.shade(&Request { tile, surfaces: &self.surfaces, part, mask, texels }, &nodes.0);
         ShadedNodes {

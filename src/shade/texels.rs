@@ -95,14 +95,7 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
         let mut pair = match self.narrow {
             Storage::Roots => Self::roots(index.gather2(self.words)),
             Storage::Bytes => Self::bytes(index.gather2(self.words)),
-            Storage::Wide | Storage::Other => {
-                // A copy, so that the other paths need not keep the indices in memory.
-                let mut indices = [0; MOST_LANES];
-                index.store_slice(&mut indices[..V::LEN]);
-                let found = decode_by_table(self.texture, &indices[..V::LEN]);
-                let starts: V::Bits = V::from_bits(index).width().ramp().to_ints().bitcast();
-                return Self::unpack((starts << 2).gather4(bytemuck::cast_slice(&found)));
-            }
+            Storage::Wide | Storage::Other => return self.exact_pair(index),
         };
         let is_wide = self.is_wide::<V>(index);
         if is_wide.any_true() {
@@ -113,6 +106,22 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
             }
         }
         pair
+    }
+
+    /// The same under [`Precision::Exact`], with far less code.
+    #[inline(always)]
+    pub fn exact_pair<V: Floats>(&self, index: V::Bits) -> TexelPair<V, N> {
+        let (mut starts, mut words, decoded) = (index << 1, self.words, &mut None);
+        if self.first_wide > 0 {
+            // A copy, so that the other path need not keep the indices in memory.
+            let mut indices = [0; MOST_LANES];
+            index.store_slice(&mut indices[..V::LEN]);
+            words = bytemuck::cast_slice(
+                decoded.insert(decode_by_table(self.texture, &indices[..V::LEN])),
+            );
+            starts = V::from_bits(index).width().ramp().to_ints().cast_unsigned() << 2;
+        }
+        Self::unpack(starts.gather4(words))
     }
 
     #[inline(always)]

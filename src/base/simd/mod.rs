@@ -8,6 +8,7 @@ mod column;
 mod dispatch;
 mod math;
 mod memory;
+mod rows;
 mod width;
 
 use fearless_simd::prelude::*;
@@ -17,6 +18,7 @@ pub(crate) use column::Column;
 pub(crate) use dispatch::{at_every_level, dispatch, dispatch_sixteen, dispatch_widest};
 pub(crate) use math::{exp2, log2, polynomial, rough_log2};
 pub(crate) use memory::{Words, last_start, prefetch};
+pub(crate) use rows::{Row, gather_columns, to_columns, to_rows};
 pub(crate) use width::{Floats, MOST_LANES, Width};
 
 /// The lanes of a kernel that has one width everywhere.

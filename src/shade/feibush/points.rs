@@ -166,6 +166,6 @@ fn read<S: Simd, const FIRST: usize, const N: usize>(
     }
     TexelQuad::new(map, level, wrap(map, uv), map.is_nearest).blend(
         #[inline(always)]
-        |index| reader.pair(index),
+        |index| reader.exact_pair(index),
     )
 }

@@ -103,7 +103,7 @@ pub(super) fn gather<S: Simd, const FIRST: usize, const N: usize>(
                 break;
             }
             let first = row_start + index(map.clamp[0], column, size[0]);
-            let pair = reader.pair::<f32x8<S>>(first);
+            let pair = reader.exact_pair::<f32x8<S>>(first);
             for texel in 0..2 {
                 let u = column - origin[0] + texel as f32;
                 let e = [

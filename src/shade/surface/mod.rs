@@ -29,13 +29,10 @@ pub(crate) use normal::normal_at;
 pub(crate) use setup::texture_planes;
 
 use super::points::Points;
-use crate::base::simd::{Floats, LANES, Width, dispatch, inlined, prefetch, set_bits};
+use crate::base::simd::{Floats, LANES, Row, Width, dispatch, inlined, prefetch, set_bits};
 use crate::raster::{Tile, Triangle};
 use crate::scene::charts::UNBOUNDED;
 use crate::scene::material::MapKind;
-
-/// Four numbers, which one lane fetches with one load.
-type Row = [f32; 4];
 
 /// The row at which each optional part of a surface starts. A part is three rows, or none if the
 /// scene does not need it.

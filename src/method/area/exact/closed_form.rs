@@ -1,4 +1,4 @@
-//! The mean of a texture over a quadrilateral, in closed form, for eight of them at once.
+//! The mean of a texture over a quadrilateral, in closed form, for one in each lane.
 //!
 //! A projection keeps lines straight, so a quad on the screen is a quad in the texture too. It is
 //! cut into rows of squares. Along one row of texels T₀, T₁, … the texture is a sum of ramps, one
@@ -15,66 +15,43 @@
 //! `nearest` the ramps are steps, and the integrand is (u − k)₊.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, i32x8, mask32x8, u32x8};
 
-use crate::base::simd::{Lanes, inlined, splat};
+use crate::base::simd::{Floats, Width};
 use crate::scene::material::TextureMap;
-use crate::scene::texture::Level;
 use crate::shade::{Precision, TexelReader};
 
-/// A quad in one level of a map.
-#[derive(Clone, Copy)]
-pub(super) struct Footprint {
-    /// The corners' u and their v, in squares from the one at `first`. None is negative.
-    pub corners: [[f32; 4]; 2],
+/// A quad in each lane, in one level of a map.
+pub(super) struct Footprints<V: Floats> {
+    /// The corners, in squares from the one at `first`. None is negative.
+    pub u: [V; 4],
+    pub v: [V; 4],
     /// The column and the row of a texel.
-    pub first: [f32; 2],
-    pub level: Level,
-}
-
-/// Eight of those, with a lane for each.
-#[derive(Default)]
-pub(super) struct Footprints {
-    u: [Lanes; 4],
-    v: [Lanes; 4],
-    first: [Lanes; 2],
+    pub first: [V; 2],
     /// The width, height, start and stride.
-    level: [[u32; 8]; 4],
+    pub level: [V::Bits; 4],
 }
 
-impl Footprints {
-    #[inline(always)]
-    pub fn set(&mut self, lane: usize, &Footprint { corners: [u, v], first, level }: &Footprint) {
-        for (k, number) in
-            [level.width, level.height, level.start, level.stride].into_iter().enumerate()
-        {
-            (self.u[k][lane], self.v[k][lane], self.level[k][lane]) = (u[k], v[k], number);
-        }
-        (self.first[0][lane], self.first[1][lane]) = (first[0], first[1]);
-    }
-}
-
-/// What is found of eight quads. Values are as texels store them, from 0 to 65535.
-pub(super) struct Integrals<S: Simd, const N: usize> {
-    pub mean: [f32x8<S>; N],
+/// What is found of those quads. Values are as texels store them, from 0 to 65535.
+pub(super) struct Integrals<V: Floats, const N: usize> {
+    pub mean: [V; N],
     /// Of the texels that were read, in the channel in which it is greatest.
-    pub range: f32x8<S>,
+    pub range: V,
     /// How far rounding may have moved the mean, as a share of that range.
-    pub rounding: f32x8<S>,
+    pub rounding: V,
 }
 
 /// The part of an edge within a row of squares, with v from 0 to 1.
 #[derive(Clone, Copy)]
-struct Segment<S: Simd> {
-    u: [f32x8<S>; 2],
-    v: [f32x8<S>; 2],
-    v_per_u: f32x8<S>,
+struct Segment<V: Floats> {
+    u: [V; 2],
+    v: [V; 2],
+    v_per_u: V,
 }
 
-impl<S: Simd> Segment<S> {
+impl<V: Floats> Segment<V> {
     /// The ends of the part that lies beyond u = k, as u − k and v.
     #[inline(always)]
-    fn beyond(&self, k: f32) -> ([f32x8<S>; 2], [f32x8<S>; 2]) {
+    fn beyond(&self, k: f32) -> ([V; 2], [V; 2]) {
         let (p, q) = (self.u[0] - k, self.u[1] - k);
         let ends = [p.max(0.0), q.max(0.0)];
         (ends, [self.v[0] + (ends[0] - p) * self.v_per_u, self.v[1] + (ends[1] - q) * self.v_per_u])
@@ -83,34 +60,24 @@ impl<S: Simd> Segment<S> {
 
 /// Integrates `N` channels, from channel `FIRST` on.
 #[inline(always)]
-pub(super) fn integrate<S: Simd, const FIRST: usize, const N: usize>(
-    simd: S,
+pub(super) fn integrate<V: Floats, const FIRST: usize, const N: usize>(
     map: &TextureMap,
-    quads: &Footprints,
+    quads: &Footprints<V>,
     is_nearest: bool,
-) -> Integrals<S, N> {
-    let zero = splat(simd, 0.0);
-    let (mut u, mut v) = ([zero; 4], [zero; 4]);
-    for k in 0..4 {
-        (u[k], v[k]) = (quads.u[k].simd_into(simd), quads.v[k].simd_into(simd));
-    }
+) -> Integrals<V, N> {
+    let (u, v, width) = (quads.u, quads.v, quads.u[0].width());
+    let zero = width.splat(0.0);
     let (mut u_per_v, mut v_per_u) = ([zero; 4], [zero; 4]);
     for k in 0..4 {
         let (across, up) = (u[(k + 1) % 4] - u[k], v[(k + 1) % 4] - v[k]);
         u_per_v[k] = up.abs().simd_gt(1e-12).select(across / up, zero);
         v_per_u[k] = across.abs().simd_gt(1e-12).select(up / across, zero);
     }
-    let extent = inlined(
-        #[inline(always)]
-        |all: [f32x8<S>; 4]| {
-            (all[0].min(all[1]).min(all[2].min(all[3])), all[0].max(all[1]).max(all[2].max(all[3])))
-        },
-    );
-    let ((left, right), (bottom, top)) = (extent(u), extent(v));
-    let (last_row, texels) = ((top.ceil() - 1.0).max(0.0), Texels::new(simd, map, quads));
+    let ([left, right], [bottom, top]) = (extremes(u), extremes(v));
+    let (last_row, texels) = ((top.ceil() - 1.0).max(0.0), Texels::<V, FIRST, N>::new(map, quads));
 
     let (mut sum, mut area, mut widest) = ([zero; N], zero, zero);
-    let (mut least, mut most) = ([splat(simd, f32::MAX); N], [zero; N]);
+    let (mut least, mut most) = ([width.splat(f32::MAX); N], [zero; N]);
     for row in 0..=last_row.reduce_max() as u32 {
         // A lane that has run out of rows reads its last one again, and adds nothing.
         let (is_open, row) = (last_row.simd_ge(row as f32), last_row.min(row as f32));
@@ -137,7 +104,7 @@ pub(super) fn integrate<S: Simd, const FIRST: usize, const N: usize>(
         widest = widest.max(last_texel);
 
         let [mut before, mut spare] =
-            texels.read::<FIRST, N>(rows, first_column, last_texel.simd_ge(1.0));
+            texels.read(rows, first_column, last_texel.simd_ge(1.0));
         let (mut slopes, mut row_sum) = ([[zero; 2]; N], [zero; N]);
         for (c, [lower, upper]) in before.into_iter().enumerate() {
             row_sum[c] = lower * row_area + (upper - lower) * row_moment;
@@ -145,16 +112,16 @@ pub(super) fn integrate<S: Simd, const FIRST: usize, const N: usize>(
         }
         for k in 0..last_texel.reduce_max() as u32 {
             let (whole, upper_part) = if is_nearest {
-                (step_integral(simd, segments, k as f32 + 1.0), zero)
+                (step_integral(width, segments, k as f32 + 1.0), zero)
             } else {
-                ramp_integrals(simd, segments, k as f32)
+                ramp_integrals(width, segments, k as f32)
             };
             // A load brings two columns, so only every other one is read.
             let mut next = spare;
             if k % 2 == 1 {
                 let (offset, has_more) =
                     (last_texel.min(k as f32 + 1.0), last_texel.simd_ge(k as f32 + 2.0));
-                [next, spare] = texels.read::<FIRST, N>(rows, first_column + offset, has_more);
+                [next, spare] = texels.read(rows, first_column + offset, has_more);
             }
             for (c, [lower, upper]) in next.into_iter().enumerate() {
                 let slope = [lower - before[c][0], upper - before[c][1]];
@@ -186,17 +153,23 @@ pub(super) fn integrate<S: Simd, const FIRST: usize, const N: usize>(
     Integrals { mean, range, rounding }
 }
 
+/// The least and the greatest of four.
+#[inline(always)]
+pub(super) fn extremes<V: Floats>([a, b, c, d]: [V; 4]) -> [V; 2] {
+    [a.min(b).min(c.min(d)), a.max(b).max(c.max(d))]
+}
+
 /// The quads' edges within a row of squares, and the first and the last square that they reach.
 #[inline(always)]
-fn clip_to_row<S: Simd>(
-    u: [f32x8<S>; 4],
-    v: [f32x8<S>; 4],
-    u_per_v: [f32x8<S>; 4],
-    v_per_u: [f32x8<S>; 4],
-    row: f32x8<S>,
-) -> ([Segment<S>; 4], f32x8<S>, f32x8<S>) {
-    let zero = splat(row.simd, 0.0);
-    let (mut left, mut right) = (splat(row.simd, f32::MAX), zero);
+fn clip_to_row<V: Floats>(
+    u: [V; 4],
+    v: [V; 4],
+    u_per_v: [V; 4],
+    v_per_u: [V; 4],
+    row: V,
+) -> ([Segment<V>; 4], V, V) {
+    let zero = row.width().splat(0.0);
+    let (mut left, mut right) = (row.width().splat(f32::MAX), zero);
     let mut segments = [Segment { u: [zero; 2], v: [zero; 2], v_per_u: zero }; 4];
     for (k, segment) in segments.iter_mut().enumerate() {
         let (across, up) = ([u[k], u[(k + 1) % 4]], [v[k] - row, v[(k + 1) % 4] - row]);
@@ -217,8 +190,8 @@ fn clip_to_row<S: Simd>(
 
 /// ∮ ½·(u − k)₊² dv, and the same with a factor v.
 #[inline(always)]
-fn ramp_integrals<S: Simd>(simd: S, segments: &[Segment<S>], k: f32) -> (f32x8<S>, f32x8<S>) {
-    let zero = splat(simd, 0.0);
+fn ramp_integrals<V: Floats>(width: Width<V>, segments: &[Segment<V>], k: f32) -> (V, V) {
+    let zero = width.splat(0.0);
     let (mut whole, mut upper) = (zero, zero);
     for segment in segments {
         let ([p, q], [from, to]) = segment.beyond(k);
@@ -231,8 +204,8 @@ fn ramp_integrals<S: Simd>(simd: S, segments: &[Segment<S>], k: f32) -> (f32x8<S
 
 /// ∮ (u − k)₊ dv.
 #[inline(always)]
-fn step_integral<S: Simd>(simd: S, segments: &[Segment<S>], k: f32) -> f32x8<S> {
-    let mut sum = splat(simd, 0.0);
+fn step_integral<V: Floats>(width: Width<V>, segments: &[Segment<V>], k: f32) -> V {
+    let mut sum = width.splat(0.0);
     for segment in segments {
         let ([p, q], [from, to]) = segment.beyond(k);
         sum += (to - from) * (p + q);
@@ -241,68 +214,60 @@ fn step_integral<S: Simd>(simd: S, segments: &[Segment<S>], k: f32) -> f32x8<S> 
 }
 
 /// Reads texels by their offsets from each lane's first.
-struct Texels<'a, S: Simd> {
-    map: &'a TextureMap,
-    first: [f32x8<S>; 2],
-    size: [f32x8<S>; 2],
-    per_size: [f32x8<S>; 2],
-    start: u32x8<S>,
-    stride: u32x8<S>,
+struct Texels<'a, V: Floats, const FIRST: usize, const N: usize> {
+    reader: TexelReader<'a, FIRST, N>,
+    clamp: [bool; 2],
+    first: [V; 2],
+    size: [V; 2],
+    per_size: [V; 2],
+    start: V::Bits,
+    stride: V::Bits,
 }
 
-impl<'a, S: Simd> Texels<'a, S> {
+impl<'a, V: Floats, const FIRST: usize, const N: usize> Texels<'a, V, FIRST, N> {
     #[inline(always)]
-    fn new(simd: S, map: &'a TextureMap, Footprints { first, level, .. }: &Footprints) -> Self {
-        let size: [[i32; 8]; 2] = bytemuck::cast([level[0], level[1]]);
-        let size: [f32x8<S>; 2] = [
-            i32x8::simd_from(simd, size[0]).to_float(),
-            i32x8::simd_from(simd, size[1]).to_float(),
-        ];
-        let (one, stride) = (splat(simd, 1.0), u32x8::simd_from(simd, level[3]));
+    fn new(map: &'a TextureMap, quads: &Footprints<V>) -> Self {
+        let [columns, rows, start, stride] = quads.level;
+        let size = [V::from_ints(columns.bitcast()), V::from_ints(rows.bitcast())];
         Self {
-            map,
-            first: [first[0].simd_into(simd), first[1].simd_into(simd)],
+            reader: TexelReader::new(&map.texture, Precision::Exact),
+            clamp: map.clamp,
+            first: quads.first,
             size,
-            per_size: [one / size[0], one / size[1]],
+            per_size: [size[0].recip(), size[1].recip()],
             // Past the level's border.
-            start: u32x8::simd_from(simd, level[2]) + stride + 1,
+            start: start + stride + 1,
             stride,
         }
     }
 
     #[inline(always)]
-    fn wrapped(&self, axis: usize, offset: f32x8<S>) -> u32x8<S> {
+    fn wrapped(&self, axis: usize, offset: V) -> V::Bits {
         let (at, size) = (self.first[axis] + offset, self.size[axis]);
-        let within = if self.map.clamp[axis] {
+        let within = if self.clamp[axis] {
             at.max(0.0).min(size - 1.0)
         } else {
             at - ((at + 0.5) * self.per_size[axis]).floor() * size
         };
-        within.to_int::<i32x8<S>>().bitcast()
+        within.to_ints().bitcast()
     }
 
     /// Where a row starts.
     #[inline(always)]
-    fn row(&self, offset: f32x8<S>) -> u32x8<S> {
+    fn row(&self, offset: V) -> V::Bits {
         self.start + self.wrapped(1, offset) * self.stride
     }
 
     /// A column of two rows, and the next in the lanes that want it. The others get the first again.
     #[inline(always)]
-    fn read<const FIRST: usize, const N: usize>(
-        &self,
-        rows: [u32x8<S>; 2],
-        offset: f32x8<S>,
-        mut wants_next: mask32x8<S>,
-    ) -> [TexelColumn<S, N>; 2] {
+    fn read(&self, rows: [V::Bits; 2], offset: V, mut wants_next: V::Mask) -> [TexelColumn<V, N>; 2] {
         let column = self.wrapped(0, offset);
-        if self.map.clamp[0] {
+        if self.clamp[0] {
             let at = self.first[0] + offset;
             wants_next &= at.simd_ge(0.0) & at.simd_lt(self.size[0] - 1.0);
         }
-        let reader = TexelReader::<FIRST, N>::new(&self.map.texture, Precision::Exact);
-        let lower = reader.pair::<f32x8<S>>(rows[0] + column);
-        let upper = reader.pair::<f32x8<S>>(rows[1] + column);
+        let lower = self.reader.exact_pair::<V>(rows[0] + column);
+        let upper = self.reader.exact_pair::<V>(rows[1] + column);
         let mut columns = [[[offset; 2]; N]; 2];
         for c in 0..N {
             columns[0][c] = [lower[0][c], upper[0][c]];
@@ -316,4 +281,4 @@ impl<'a, S: Simd> Texels<'a, S> {
 }
 
 /// For each channel, the lower texel and the upper.
-type TexelColumn<S, const N: usize> = [[f32x8<S>; 2]; N];
+type TexelColumn<V, const N: usize> = [[V; 2]; N];

@@ -20,7 +20,7 @@ pub(super) fn color(tile: &Tile, face: &Face, fragment: &Fragment, light: Light)
         // The light was found for the map's mean. Elsewhere it differs by at most its steepest
         // slope times the normal's turn.
         let turn = turn(normal, material.normal_strength);
-        let [albedo, strength, exponent] = face.reflectance;
+        let [albedo, strength, exponent, _] = face.reflectance;
         let changes =
             [albedo * turn.min(1.0), strength * (turn * (exponent.sqrt() + 1.0)).min(1.0)];
         for (term, change) in [&mut diffuse, &mut highlight].into_iter().zip(changes) {

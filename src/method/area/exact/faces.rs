@@ -1,8 +1,9 @@
 //! What integration needs to know of each triangle of a tile. It is worked out when first asked for.
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec3};
 
 use super::level::scale;
+use crate::base::simd::Row;
 use crate::raster::Tile;
 use crate::scene::material::{MapKind, TextureMap};
 use crate::shade::unseen::reflectance;
@@ -43,9 +44,17 @@ pub(super) struct Face {
     pub surface: u32,
     pub material: u32,
     pub opacity: f32,
-    pub reflectance: [f32; 3],
+    /// See [`reflectance`]. The last number is spare.
+    pub reflectance: Row,
     /// For each kind of map that it has, an index into the projections.
     maps: [Option<u32>; MapKind::ALL.len()],
+}
+
+impl Face {
+    #[inline(always)]
+    pub fn has(&self, kind: MapKind) -> bool {
+        self.maps[kind as usize].is_some()
+    }
 }
 
 #[derive(Default)]
@@ -84,11 +93,17 @@ impl Faces {
                 surface: shader.surface(index),
                 material: tile.seen(triangle).material(triangle.id.face),
                 opacity: material.opacity,
-                reflectance: reflectance(material),
+                reflectance: Vec3::from(reflectance(material)).extend(0.0).into(),
                 maps,
             });
             self.all.len() as u32 - 1
         })
+    }
+
+    /// The face must have this kind of map.
+    #[inline(always)]
+    pub fn projection(&self, face: u32, kind: MapKind) -> &Projection {
+        &self.projections[self.all[face as usize].maps[kind as usize].unwrap_or(0) as usize]
     }
 
     #[inline(always)]

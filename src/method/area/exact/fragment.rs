@@ -17,8 +17,6 @@ pub(super) struct Fragment {
     pub squares: f32,
     /// For each kind of map, the mipmap level that it is read from.
     pub levels: [Choice; MapKind::ALL.len()],
-    /// The error that a coarser level of its colour map may have.
-    pub coarsening: f32,
     /// The part of the error in its last map that comes from perspective.
     pub perspective_error: f32,
     /// The estimate of what it adds to the quad's mean colour, once that is composited.
@@ -31,8 +29,7 @@ impl Fragment {
         face: 0,
         maps: [Mean::ONE; _],
         squares: 0.0,
-        levels: [Choice { level: 0, error: 0.0, is_forced: false }; _],
-        coarsening: 0.0,
+        levels: [Choice { level: 0, error: 0.0, is_forced: false, hides_detail: false }; _],
         perspective_error: 0.0,
         color: Vec4::ZERO,
     };

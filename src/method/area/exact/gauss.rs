@@ -13,10 +13,10 @@ use glam::Vec4;
 
 use super::faces::Faces;
 use super::fragment::Fragment;
-use super::lanes::{FaceLanes, Lit, QuadLanes, regions};
+use super::lanes::{FaceRows, Lit, QuadLanes, QuadRows, regions};
 use super::quad::Quad;
 use super::squares::Squares;
-use crate::base::simd::{LANES, Lanes, dispatch, splat};
+use crate::base::simd::{LANES, Lanes, Width, dispatch, splat};
 use crate::filter::GAUSS_4;
 use crate::raster::Tile;
 use crate::scene::material::MapKind;
@@ -89,8 +89,9 @@ impl Gauss {
         fragments: &[Fragment],
         patches: &[Quad],
     ) {
-        let (mut quads, zero) = (QuadLanes::default(), splat(simd, 0.0));
-        patches.iter().enumerate().for_each(|(lane, patch)| quads.set(lane, patch));
+        let (mut quads, zero) = (QuadRows::default(), splat(simd, 0.0));
+        patches.iter().enumerate().for_each(|(lane, patch)| quads.set(simd, lane, patch));
+        let quads = quads.get(Width::eight(simd), 0);
         let total_weight = self.place_nodes(simd, &quads);
         let depth = patches.iter().map(|patch| patch.layers().len()).max().unwrap_or(0);
         self.layers.resize(depth.max(self.layers.len()), Colors::default());
@@ -103,7 +104,7 @@ impl Gauss {
         }
         let texels = self.texels.get_or_insert_with(white_texels);
         for layer in 0..depth {
-            let mut lanes = FaceLanes::NONE;
+            let mut lanes = FaceRows::NONE;
             self.squares.clear();
             self.squares.resize(kinds.len(), Squares::WHITE);
             for (lane, patch) in patches.iter().enumerate() {
@@ -115,15 +116,14 @@ impl Gauss {
             }
             for (node, [x, y]) in self.places.into_iter().enumerate() {
                 let at = [x.simd_into(simd), y.simd_into(simd)];
-                let [x, y] = quads.in_tile(at);
-                self.nodes.set(node, lanes.surfaces, [x.into(), y.into()]);
+                self.nodes.set(node * LANES, lanes.surfaces.get(simd, 0), quads.in_tile(at));
                 for (squares, &kind) in self.squares.iter().zip(kinds) {
                     for (column, value) in texels[kind as usize].iter_mut().zip(squares.read(at)) {
                         column.set_run(node, value);
                     }
                 }
             }
-            let shaded = shader.shade_nodes(tile, &mut self.nodes, NODES, Some(texels));
+            let shaded = shader.shade_nodes(tile, &mut self.nodes, NODES * LANES, Some(texels));
             let mut sums = [zero; 4];
             for node in 0..NODES {
                 let weight = f32x8::simd_from(simd, self.weights[node]);
@@ -144,7 +144,7 @@ impl Gauss {
                 *mean = (sum / total_weight).into();
             }
             self.means.push(means);
-            let lit = Lit { shaded: &shaded, runs: 0..NODES, middle: MIDDLE, overhang: OVERHANG };
+            let lit = Lit { shaded: &shaded, first: 0, stride: LANES, count: NODES, middle: MIDDLE, overhang: OVERHANG };
             let middle =
                 [self.places[MIDDLE][0].simd_into(simd), self.places[MIDDLE][1].simd_into(simd)];
             if let Some(regions) = regions(tile, &quads, &lanes, lit, middle) {
@@ -156,8 +156,8 @@ impl Gauss {
 
     /// Returns the sum of the weights, which rounding leaves not quite one.
     #[inline(always)]
-    fn place_nodes<S: Simd>(&mut self, simd: S, quads: &QuadLanes) -> f32x8<S> {
-        let (corners, jacobians) = (quads.corners(simd), quads.jacobians(simd));
+    fn place_nodes<S: Simd>(&mut self, simd: S, quads: &QuadLanes<f32x8<S>>) -> f32x8<S> {
+        let (corners, jacobians) = (quads.corners, quads.jacobians());
         let scale =
             splat(simd, 4.0) / ((jacobians[0] + jacobians[1]) + (jacobians[2] + jacobians[3]));
         let mut total = splat(simd, 0.0);

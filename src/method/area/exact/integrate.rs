@@ -3,10 +3,11 @@
 use glam::{DVec2, Vec2, Vec4};
 
 use super::budget::{AHEAD, Budget};
+use super::dice::Dicer;
 use super::faces::Faces;
 use super::gauss::Gauss;
 use super::patches::Patches;
-use super::quad::{Quad, dice};
+use super::quad::Quad;
 use super::sums::Sums;
 use super::survey::{Finding, Survey};
 use super::wide::Wide;
@@ -18,7 +19,7 @@ use crate::scene::material::MapKind;
 use crate::shade::Shader;
 
 /// Quads are surveyed about this many layers at a time, enough to fill vectors with ones of a size.
-const BATCH: usize = 384;
+const BATCH: usize = 512;
 
 /// The work that a pixel may be given at a tolerance of 0.001, in texels read: about a millisecond's.
 const WORK_PER_PIXEL: f64 = (1 << 18) as f64;
@@ -76,6 +77,7 @@ pub(super) struct Integrator {
     waiting: Vec<Quad>,
     batch: Vec<Quad>,
     waiting_patches: Vec<Quad>,
+    dicer: Dicer,
     store: Corners,
     survey: Survey,
     patches: Patches,
@@ -110,13 +112,7 @@ impl Integrator {
     pub fn add(&mut self, tile: &Tile, shader: &mut Shader, corners: &[DVec2], triangles: &[u32]) {
         let first = self.stacks.len() as u32;
         self.stacks.extend(triangles.iter().map(|&index| self.faces.place_of(tile, shader, index)));
-        dice(
-            &mut self.store,
-            corners,
-            [first, self.stacks.len() as u32],
-            self.work,
-            &mut self.waiting,
-        );
+        self.dicer.dice(corners, [first, self.stacks.len() as u32], self.work, &mut self.waiting);
         if self.waiting.len() >= 4 * BATCH {
             self.drain(tile, shader);
         }

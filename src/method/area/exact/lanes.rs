@@ -1,58 +1,64 @@
-//! Eight quads side by side, for the two quadrature rules.
+//! Quads side by side, one in each lane, for the two quadrature rules.
 
-use fearless_simd::f32x8;
+use fearless_simd::f64x4;
 use fearless_simd::prelude::*;
 
 use super::faces::Face;
 use super::quad::Quad;
-use crate::base::simd::{Column, LANES, Lanes, each, splat};
+use crate::base::grid::SIDE;
+use crate::base::simd::{Column, Floats, MOST_LANES, Row, Width, each, narrow, to_columns};
 use crate::raster::Tile;
 use crate::settings::Shading;
 use crate::shade::nodes::{NO_SURFACE, ShadedNodes};
 use crate::shade::unseen::Region;
 
+/// Quads that wait to be put in lanes.
 #[derive(Clone, Copy, Default)]
-pub(super) struct QuadLanes {
-    /// For each corner, its x and y in the pixel.
-    corners: [[Lanes; 2]; 4],
-    /// The pixel's corner, in the tile.
-    origin: [Lanes; 2],
+pub(super) struct QuadRows {
+    /// The x and y of the first two corners, and of the last two.
+    corners: [[Row; MOST_LANES]; 2],
+    pixels: Column<u32, MOST_LANES>,
 }
 
-impl QuadLanes {
+impl QuadRows {
     #[inline(always)]
-    pub fn set(&mut self, lane: usize, quad: &Quad) {
-        let origin = quad.origin();
-        for ([x, y], corner) in self
-            .corners
-            .iter_mut()
-            .chain([&mut self.origin])
-            .zip(quad.corners.iter().chain([&origin]))
-        {
-            (x[lane], y[lane]) = (corner.x as f32, corner.y as f32);
+    pub fn set<S: Simd>(&mut self, simd: S, lane: usize, quad: &Quad) {
+        for (rows, &[a, b]) in self.corners.iter_mut().zip(quad.corners.as_chunks().0) {
+            rows[lane % MOST_LANES] = narrow(f64x4::simd_from(simd, [a.x, a.y, b.x, b.y])).into();
         }
+        self.pixels[lane] = quad.pixel;
     }
 
     #[inline(always)]
-    pub fn corners<S: Simd>(&self, simd: S) -> [[f32x8<S>; 2]; 4] {
-        let mut corners = [[splat(simd, 0.0); 2]; 4];
-        for (corner, [x, y]) in corners.iter_mut().zip(self.corners) {
-            *corner = [x.simd_into(simd), y.simd_into(simd)];
-        }
-        corners
+    pub fn get<V: Floats>(&self, width: Width<V>, first: usize) -> QuadLanes<V> {
+        let [ax, ay, bx, by] = to_columns(width, &self.corners[0][first..]);
+        let [cx, cy, dx, dy] = to_columns(width, &self.corners[1][first..]);
+        let pixels: V::Ints = self.pixels.get::<_, V::Bits>(width.0, first).bitcast();
+        let origin = [V::from_ints(pixels & (SIDE as i32 - 1)), V::from_ints(pixels >> SIDE.ilog2())];
+        QuadLanes { corners: [[ax, ay], [bx, by], [cx, cy], [dx, dy]], origin }
     }
+}
 
+#[derive(Clone, Copy)]
+pub(super) struct QuadLanes<V> {
+    /// For each corner, its x and y in the pixel.
+    pub corners: [[V; 2]; 4],
+    /// The pixel's corner, in the tile.
+    origin: [V; 2],
+}
+
+impl<V: Floats> QuadLanes<V> {
     /// From the pixel to the tile.
     #[inline(always)]
-    pub fn in_tile<S: Simd>(&self, [x, y]: [f32x8<S>; 2]) -> [f32x8<S>; 2] {
-        [x + f32x8::simd_from(x.simd, self.origin[0]), y + f32x8::simd_from(x.simd, self.origin[1])]
+    pub fn in_tile(&self, [x, y]: [V; 2]) -> [V; 2] {
+        [x + self.origin[0], y + self.origin[1]]
     }
 
     /// Twice the area of the triangle that each corner makes with its neighbours. Those are the
     /// Jacobians, at the corners, of the bilinear map from the unit square to the quad.
     #[inline(always)]
-    pub fn jacobians<S: Simd>(&self, simd: S) -> [f32x8<S>; 4] {
-        let (corners, mut jacobians) = (self.corners(simd), [splat(simd, 0.0); 4]);
+    pub fn jacobians(&self) -> [V; 4] {
+        let (corners, mut jacobians) = (self.corners, [self.origin[0]; 4]);
         for (k, jacobian) in jacobians.iter_mut().enumerate() {
             let ([x, y], next, last) = (corners[k], corners[(k + 1) % 4], corners[(k + 3) % 4]);
             // It is kept positive, since an f32 may find no area in a sliver.
@@ -63,39 +69,39 @@ impl QuadLanes {
 
     /// How far the corners are from a point of each quad.
     #[inline(always)]
-    fn radius<S: Simd>(&self, [x, y]: [f32x8<S>; 2]) -> f32x8<S> {
-        let mut most = splat(x.simd, 0.0);
-        for [corner_x, corner_y] in self.corners(x.simd) {
+    fn radius(&self, [x, y]: [V; 2]) -> V {
+        let mut most = x.width().splat(0.0);
+        for &[corner_x, corner_y] in &self.corners {
             most = most.max((corner_x - x) * (corner_x - x) + (corner_y - y) * (corner_y - y));
         }
         most.sqrt()
     }
 }
 
-/// One face for each of eight quads.
+/// One face for each of those quads.
 #[derive(Clone, Copy)]
-pub(super) struct FaceLanes {
-    pub surfaces: [u32; LANES],
-    reflectance: [Lanes; 3],
+pub(super) struct FaceRows {
+    pub surfaces: Column<u32, MOST_LANES>,
+    reflectance: [Row; MOST_LANES],
 }
 
-impl FaceLanes {
-    pub const NONE: Self = Self { surfaces: [NO_SURFACE; LANES], reflectance: [[0.0; LANES]; 3] };
+impl FaceRows {
+    pub const NONE: Self = Self { surfaces: Column([NO_SURFACE; _]), reflectance: [[0.0; 4]; _] };
 
     #[inline(always)]
     pub fn set(&mut self, lane: usize, face: &Face) {
-        self.surfaces[lane] = face.surface;
-        for (column, number) in self.reflectance.iter_mut().zip(face.reflectance) {
-            column[lane] = number;
-        }
+        (self.surfaces[lane], self.reflectance[lane % MOST_LANES]) = (face.surface, face.reflectance);
     }
 }
 
 /// The nodes of a rule, once they are shaded.
 pub(super) struct Lit<'a> {
     pub shaded: &'a ShadedNodes<'a>,
-    /// The runs that hold them, and the one among those that is nearest the middle.
-    pub runs: std::ops::Range<usize>,
+    /// The place of the first lane in the first node, and the places from one node to the next.
+    pub first: usize,
+    pub stride: usize,
+    /// How many nodes there are, and the one that is nearest the middle.
+    pub count: usize,
     pub middle: usize,
     /// How much farther from that the corners are than the outermost nodes.
     pub overhang: f32,
@@ -104,22 +110,23 @@ pub(super) struct Lit<'a> {
 /// The regions that these nodes stand for. `middle` is where that node is. Unless the shading is
 /// Phong's there are none: light is then interpolated or constant, and has nothing to hide.
 #[inline(always)]
-pub(super) fn regions<S: Simd>(
+pub(super) fn regions<V: Floats>(
     tile: &Tile,
-    quads: &QuadLanes,
-    faces: &FaceLanes,
+    quads: &QuadLanes<V>,
+    faces: &FaceRows,
     lit: Lit,
-    middle: [f32x8<S>; 2],
-) -> Option<Region<f32x8<S>>> {
-    let (simd, uniforms) = (middle[0].simd, &tile.job.uniforms);
+    middle: [V; 2],
+) -> Option<Region<V>> {
+    let (width, uniforms) = (middle[0].width(), &tile.job.uniforms);
     if uniforms.shading != Shading::Phong {
         return None;
     }
-    let (normal, turn) = lit.middle_and_reach(simd, lit.shaded.normal);
+    let (normal, turn) = lit.middle_and_reach(width, lit.shaded.normal);
     let (mut place, mut travel) = (normal, turn);
     if uniforms.has_places {
-        (place, travel) = lit.middle_and_reach(simd, lit.shaded.place);
+        (place, travel) = lit.middle_and_reach(width, lit.shaded.place);
     }
+    let [albedo, strength, exponent, _] = to_columns(width, &faces.reflectance[lit.first..]);
     Some(Region {
         at: quads.in_tile(middle),
         normal,
@@ -127,30 +134,27 @@ pub(super) fn regions<S: Simd>(
         turn,
         place,
         travel,
-        reflectance: each(
-            #[inline(always)]
-            |k| faces.reflectance[k].simd_into(simd),
-        ),
+        reflectance: [albedo, strength, exponent],
     })
 }
 
 impl Lit<'_> {
     /// A vector at the middle node, and how far from that it may get.
     #[inline(always)]
-    fn middle_and_reach<S: Simd, const N: usize>(
+    fn middle_and_reach<V: Floats, const N: usize>(
         &self,
-        simd: S,
+        width: Width<V>,
         vectors: &[Column<f32, N>; 3],
-    ) -> ([f32x8<S>; 3], f32x8<S>) {
-        let middle = each(
+    ) -> ([V; 3], V) {
+        let middle: [V; 3] = each(
             #[inline(always)]
-            |k| f32x8::simd_from(simd, vectors[k].run(self.middle)),
+            |k| vectors[k].get(width.0, self.first + self.middle * self.stride),
         );
-        let mut most = splat(simd, 0.0);
-        for run in self.runs.clone() {
+        let mut most = width.splat(0.0);
+        for node in 0..self.count {
             let [x, y, z] = each(
                 #[inline(always)]
-                |k| f32x8::simd_from(simd, vectors[k].run(run)) - middle[k],
+                |k| vectors[k].get::<_, V>(width.0, self.first + node * self.stride) - middle[k],
             );
             most = most.max(x * x + y * y + z * z);
         }

@@ -12,11 +12,14 @@
 //! A fine, faint texture that is tiled many times over is thus read from a coarse level within the
 //! tolerance. Any other is read from the finest, unless that is more work than its pixel may have.
 
+use std::ops::Add;
+
 use crate::base::plane::{greater, lesser};
+use crate::base::simd::Floats;
 use crate::scene::material::{MapKind, TextureMap};
 
 /// A quad with no more squares than this is not worth the search for a level.
-const FEW_SQUARES: f32 = 48.0;
+pub(super) const FEW_SQUARES: f32 = 48.0;
 
 /// A quad that holds more squares than its work allows is read from a level at which it holds
 /// this share of that. It will miss the tolerance anyway, so it had better be quick.
@@ -25,22 +28,32 @@ const FORCED_SHARE: f32 = 1.0 / 64.0;
 /// The rest of the pixel can often make up for a quad that errs by this many times what it should.
 const NEARLY: f32 = 3.0;
 
-/// The size of a quad in a level of a texture, in squares.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Extent {
+/// The size of a quad in a level of a texture, in squares; or that of one in each lane.
+#[derive(Clone, Copy)]
+pub(super) struct Extent<T = f32> {
     /// Of its bounding box.
-    pub sides: [f32; 2],
-    pub longest_edge: f32,
-    pub area: f32,
+    pub sides: [T; 2],
+    pub longest_edge: T,
+    pub area: T,
+}
+
+impl<T: Copy + Add<Output = T> + Add<f32, Output = T>> Extent<T> {
+    /// About how many squares it touches.
+    #[inline(always)]
+    pub fn squares(self) -> T {
+        self.area + self.sides[0] + self.sides[1] + 1.0
+    }
+}
+
+impl<V: Floats> Extent<V> {
+    #[inline(always)]
+    pub fn lane(&self, lane: usize) -> Extent {
+        let Self { sides: [across, up], longest_edge, area } = self;
+        Extent { sides: [across[lane], up[lane]], longest_edge: longest_edge[lane], area: area[lane] }
+    }
 }
 
 impl Extent {
-    /// About how many squares it touches.
-    #[inline(always)]
-    pub fn squares(self) -> f32 {
-        self.area + self.sides[0] + self.sides[1] + 1.0
-    }
-
     fn at_level(self, map: &TextureMap, level: usize) -> Self {
         let [across, up] = scale(map, level).map(|scale| scale as f32);
         Self {
@@ -58,6 +71,8 @@ pub(super) struct Choice {
     pub error: f32,
     /// Whether the limit on work chose it, whatever the error.
     pub is_forced: bool,
+    /// Whether it may have averaged away what matters to a product with a cut-out or a normal map.
+    pub hides_detail: bool,
 }
 
 /// The size of a level, as a share of the finest one's.
@@ -70,33 +85,18 @@ pub(super) fn scale(map: &TextureMap, level: usize) -> [f64; 2] {
 }
 
 /// The coarsest level whose error is `allowed`, or a coarser one if that is more than `work`.
-#[inline(always)]
-pub(super) fn choose(
-    map: &TextureMap,
-    kind: MapKind,
-    extent: Extent,
-    allowed: f32,
-    work: f32,
-) -> Choice {
-    if extent.squares() <= FEW_SQUARES {
-        Choice::default()
-    } else {
-        search(map, kind, extent, allowed, work)
-    }
-}
-
-fn search(map: &TextureMap, kind: MapKind, extent: Extent, allowed: f32, work: f32) -> Choice {
+pub(super) fn choose(map: &TextureMap, kind: MapKind, extent: Extent, allowed: f32, work: f32) -> Choice {
     let (texture, last) = (&map.texture, map.texture.levels.len() - 1);
     let is_alpha = kind == MapKind::Opacity;
     let full = if is_alpha { 1.0 } else { texture.range };
     let per_area = extent.longest_edge / extent.area;
-    let coarser = |Choice { level, error, is_forced }: Choice| {
+    let coarser = |choice @ Choice { level, error, .. }: Choice| {
         let step = f32::from(texture.steps()[usize::from(level)][usize::from(is_alpha)]);
         // No more than the step itself can cross, and each level is rounded to half a unit.
         let moved = step * lesser((1u32 << level) as f32 * per_area / 4.0, 1.0) + 0.5;
         // Beyond a clamped map its border goes on, and a coarser level has another border.
         let moved = if map.is_clamped() { step } else { moved };
-        Choice { level: level + 1, error: lesser(error + moved * full / 65535.0, full), is_forced }
+        Choice { level: level + 1, error: lesser(error + moved * full / 65535.0, full), ..choice }
     };
     let squares = |choice: Choice| extent.at_level(map, choice.level.into()).squares();
     let mut choice = Choice::default();
@@ -116,6 +116,7 @@ fn search(map: &TextureMap, kind: MapKind, extent: Extent, allowed: f32, work: f
         choice = coarser(choice);
     }
     choice.is_forced = !is_within(choice, work);
+    choice.hides_detail = choice.is_forced && allowed <= 0.0;
     while choice.is_forced
         && usize::from(choice.level) < last
         && !is_within(choice, work * FORCED_SHARE)

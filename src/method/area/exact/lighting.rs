@@ -10,26 +10,23 @@
 //! That is exact for a quadratic over a parallelogram; a triangle needs a quarter. The whole
 //! correction is counted as error, so the estimate is that of the lesser rule.
 
-use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 use glam::Vec4;
 
 use super::faces::Faces;
 use super::fragment::Fragment;
-use super::lanes::{FaceLanes, Lit, QuadLanes, regions};
+use super::lanes::{FaceRows, Lit, QuadLanes, QuadRows, regions};
 use super::mean::Mean;
 use super::quad::Quad;
-use crate::base::simd::{Column, LANES, dispatch, splat};
+use crate::base::simd::{Column, Floats, MOST_LANES, Row, Width, dispatch_widest, to_rows};
 use crate::raster::Tile;
 use crate::scene::material::MapKind;
 use crate::settings::Shading;
 use crate::shade::Shader;
-use crate::shade::nodes::{Nodes, Texels, white_texels};
+use crate::shade::nodes::{Nodes, ShadedNodes, Texels, white_texels};
 use crate::shade::unseen::{Sensitivity, most_light, unseen_error};
 
 const NODES: usize = 5;
-/// How many vectors of quads fit the shader's block.
-const VECTORS: usize = 3;
 
 /// On a saddle the bend vanishes though the error does not quite, so it is bounded apart. A rule
 /// that took the centroid alone would err by about δ²/24.
@@ -45,13 +42,39 @@ pub(super) struct Light {
     pub most: f32,
 }
 
+/// Sixteen fragments, which are shaded together: the centroids of all, and then each corner.
+#[derive(Clone, Copy)]
+struct Group {
+    quads: QuadRows,
+    faces: FaceRows,
+    /// By what share the distance may change within each quad.
+    foreshortening: Column<f32, MOST_LANES>,
+    /// What is found: the diffuse term, the highlight with [`Light::most`], and their bounds.
+    diffuse: [Row; MOST_LANES],
+    highlight: [Row; MOST_LANES],
+    bounds: [Row; MOST_LANES],
+}
+
+impl Default for Group {
+    fn default() -> Self {
+        let rows = Default::default();
+        Self {
+            quads: QuadRows::default(),
+            faces: FaceRows::NONE,
+            foreshortening: Column::default(),
+            diffuse: rows,
+            highlight: rows,
+            bounds: rows,
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Lighting {
     nodes: Box<Nodes>,
     /// Each node gets the mean of its fragment's normal map, in a scene that has any.
     texels: Option<Box<Texels>>,
-    /// The light on each fragment of the last batch, in their order.
-    pub found: Vec<Light>,
+    groups: Vec<Group>,
 }
 
 impl Lighting {
@@ -63,160 +86,162 @@ impl Lighting {
         quads: &[Quad],
         fragments: &[Fragment],
     ) {
-        self.found.clear();
-        dispatch!(tile.job.simd, simd => for block in fragments.chunks(VECTORS * LANES) {
-            self.average_block(simd, tile, shader, faces, quads, block);
+        let Self { nodes, texels, groups } = self;
+        let count = fragments.len().div_ceil(MOST_LANES);
+        groups.resize_with(groups.len().max(count), Group::default);
+        let has_normals = tile.job.uniforms.reads(MapKind::Normal);
+        dispatch_widest!(tile.job.simd, width => {
+            for (group, fragments) in groups.iter_mut().zip(fragments.chunks(MOST_LANES)) {
+                group.fill(width.0, tile, faces, quads, fragments);
+            }
+            for (group, fragments) in groups.iter_mut().zip(fragments.chunks(MOST_LANES)) {
+                group.place_nodes(width, nodes);
+                let texels = has_normals.then(|| with_normals(texels, fragments));
+                let shaded = shader.shade_nodes(tile, nodes, NODES * MOST_LANES, texels);
+                group.average(width, tile, &shaded);
+            }
         });
     }
 
+    /// The light on a fragment of the last batch.
     #[inline(always)]
-    fn average_block<S: Simd>(
-        &mut self,
-        simd: S,
-        tile: &Tile,
-        shader: &mut Shader,
-        faces: &Faces,
-        quads: &[Quad],
-        block: &[Fragment],
-    ) {
-        let zero = splat(simd, 0.0);
-        let mut vectors = [(QuadLanes::default(), FaceLanes::NONE, [zero; 4], [zero; 2]); VECTORS];
-        for (index, group) in block.chunks(LANES).enumerate() {
-            let (quad_lanes, face_lanes, weights, centroid) = &mut vectors[index];
-            for (lane, fragment) in group.iter().enumerate() {
-                quad_lanes.set(lane, &quads[fragment.quad as usize]);
-                face_lanes.set(lane, &faces.all[fragment.face as usize]);
-            }
-            let (corners, jacobians) = (quad_lanes.corners(simd), quad_lanes.jacobians(simd));
-            let total = (jacobians[0] + jacobians[1]) + (jacobians[2] + jacobians[3]);
-            let scale = splat(simd, 1.0 / 3.0) / total;
-            for k in 0..4 {
-                weights[k] = jacobians[k] * scale + 1.0 / 6.0;
-                *centroid = [
-                    centroid[0] + corners[k][0] * weights[k],
-                    centroid[1] + corners[k][1] * weights[k],
-                ];
-            }
-            for (node, at) in [*centroid].into_iter().chain(corners).enumerate() {
-                let [x, y] = quad_lanes.in_tile(at);
-                self.nodes.set(index * NODES + node, face_lanes.surfaces, [x.into(), y.into()]);
-            }
-        }
-        let texels =
-            tile.job.uniforms.reads(MapKind::Normal).then(|| with_normals(&mut self.texels, block));
-        let shaded =
-            shader.shade_nodes(tile, &mut self.nodes, block.len().div_ceil(LANES) * NODES, texels);
-        for (index, group) in block.chunks(LANES).enumerate() {
-            let ((quad_lanes, face_lanes, weights, centroid), first) =
-                (&vectors[index], index * NODES);
-            let lit = Lit {
-                shaded: &shaded,
-                runs: first + 1..first + NODES,
-                middle: first,
-                overhang: 1.0,
-            };
-            let (mut unseen, mut most) = (zero, zero);
-            if let Some(regions) = regions(tile, quad_lanes, face_lanes, lit, *centroid) {
-                unseen = unseen_error(tile, &regions, &SENSITIVITY);
-                if texels.is_some() {
-                    most = most_light(&tile.job.uniforms, &regions);
-                }
-            }
-            let mut diffuse = Means::of(&shaded.diffuse[..3], first, weights);
-            let mut highlight = shaded.highlight.map_or(
-                Means::none(zero),
-                #[inline(always)]
-                |it| Means::of(it, first, weights),
-            );
-            // What the nodes did not see is given to the highlight, which no texture scales.
-            (highlight.error, highlight.range) =
-                (highlight.error + unseen, highlight.range + unseen * 2.0);
-            diffuse.error += diffuse.range * foreshortening(simd, tile, faces, quads, group) * 0.02;
-            let opacity = shaded.diffuse[3].run(first);
-            for (lane, opacity) in opacity.into_iter().enumerate().take(group.len()) {
-                self.found.push(Light {
-                    diffuse: diffuse.lane(lane, opacity),
-                    highlight: highlight.lane(lane, 0.0),
-                    most: most[lane],
-                });
-            }
+    pub fn on(&self, fragment: usize) -> Light {
+        let (group, lane) = (&self.groups[fragment / MOST_LANES], fragment % MOST_LANES);
+        let (highlight, [range, error, its_range, its_error]) =
+            (Vec4::from(group.highlight[lane]), group.bounds[lane]);
+        Light {
+            diffuse: Mean { value: group.diffuse[lane].into(), range, error },
+            highlight: Mean { value: highlight.with_w(0.0), range: its_range, error: its_error },
+            most: highlight.w,
         }
     }
 }
 
+impl Group {
+    /// Lanes beyond the last fragment hold no face.
+    #[inline(always)]
+    fn fill<S: Simd>(
+        &mut self,
+        simd: S,
+        tile: &Tile,
+        faces: &Faces,
+        quads: &[Quad],
+        fragments: &[Fragment],
+    ) {
+        (self.faces.surfaces, self.foreshortening) = (FaceRows::NONE.surfaces, Column::default());
+        for (lane, fragment) in fragments.iter().enumerate() {
+            self.quads.set(simd, lane, &quads[fragment.quad as usize]);
+            self.faces.set(lane, &faces.all[fragment.face as usize]);
+        }
+        // Perspective bends a linear colour into a saddle, which the bend can miss. The bound on
+        // unseen light already covers a normal that is bent so.
+        let uniforms = &tile.job.uniforms;
+        if tile.job.view.perspective
+            && (uniforms.has_vertex_colors || uniforms.shading == Shading::Gouraud)
+        {
+            for (share, fragment) in self.foreshortening.0.iter_mut().zip(fragments) {
+                let triangle = &tile.triangles[faces.all[fragment.face as usize].triangle as usize];
+                let quad = &quads[fragment.quad as usize];
+                let at = quad.origin() + quad.corners[0];
+                *share = (2.0 * triangle.depth_range() / (triangle.depth_at(at.x, at.y) + 1.0)) as f32
+                    * quad.size();
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn place_nodes<V: Floats>(&self, width: Width<V>, nodes: &mut Nodes) {
+        for first in (0..MOST_LANES).step_by(V::LEN) {
+            let (quads, surfaces) = (self.quads.get(width, first), self.faces.surfaces.get(width.0, first));
+            nodes.set(first, surfaces, quads.in_tile(weights_and_centroid(&quads).1));
+            for (node, &corner) in (1..).zip(&quads.corners) {
+                nodes.set(first + node * MOST_LANES, surfaces, quads.in_tile(corner));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn average<V: Floats>(&mut self, width: Width<V>, tile: &Tile, shaded: &ShadedNodes) {
+        let zero = width.splat(0.0);
+        for first in (0..MOST_LANES).step_by(V::LEN) {
+            let quads = self.quads.get(width, first);
+            let (weights, centroid) = weights_and_centroid(&quads);
+            let lit = Lit { shaded, first, stride: MOST_LANES, count: NODES, middle: 0, overhang: 1.0 };
+            let (mut unseen, mut most) = (zero, zero);
+            if let Some(regions) = regions(tile, &quads, &self.faces, lit, centroid) {
+                unseen = unseen_error(tile, &regions, &SENSITIVITY);
+                if tile.job.uniforms.reads(MapKind::Normal) {
+                    most = most_light(&tile.job.uniforms, &regions);
+                }
+            }
+            let diffuse = Means::of(&shaded.diffuse[..3], first, &weights);
+            let highlight = match shaded.highlight {
+                Some(channels) => Means::of(channels, first, &weights),
+                None => Means { value: [zero; 3], range: zero, error: zero },
+            };
+            let ([r, g, b], opacity) = (diffuse.value, shaded.diffuse[3].get(width.0, first));
+            to_rows([r, g, b, opacity], &mut self.diffuse[first..]);
+            let [r, g, b] = highlight.value;
+            to_rows([r, g, b, most], &mut self.highlight[first..]);
+            let of_saddle = diffuse.range * self.foreshortening.get::<_, V>(width.0, first) * 0.02;
+            // What the nodes did not see is given to the highlight, which no texture scales.
+            let (range, error) = (highlight.range + unseen * 2.0, highlight.error + unseen);
+            to_rows([diffuse.range, diffuse.error + of_saddle, range, error], &mut self.bounds[first..]);
+        }
+    }
+}
+
+/// The λ of the corners, and their mean by those.
+#[inline(always)]
+fn weights_and_centroid<V: Floats>(quads: &QuadLanes<V>) -> ([V; 4], [V; 2]) {
+    let mut weights = quads.jacobians();
+    let width = weights[0].width();
+    let scale = width.splat(1.0 / 3.0) / ((weights[0] + weights[1]) + (weights[2] + weights[3]));
+    let mut centroid = [width.splat(0.0); 2];
+    for (weight, &[x, y]) in weights.iter_mut().zip(&quads.corners) {
+        *weight = *weight * scale + 1.0 / 6.0;
+        centroid = [centroid[0] + x * *weight, centroid[1] + y * *weight];
+    }
+    (weights, centroid)
+}
+
 /// Texels that turn the normals and do nothing else. They are black where they would emit.
-fn with_normals<'a>(texels: &'a mut Option<Box<Texels>>, block: &[Fragment]) -> &'a Texels {
+fn with_normals<'a>(texels: &'a mut Option<Box<Texels>>, group: &[Fragment]) -> &'a Texels {
     let texels = texels.get_or_insert_with(|| {
         let mut texels = white_texels();
         texels[MapKind::Emission as usize] = Default::default();
         texels
     });
-    for (index, fragment) in block.iter().enumerate() {
+    for (index, fragment) in group.iter().enumerate() {
         let mean = fragment.maps[MapKind::Normal as usize].value.to_array();
         for (column, value) in texels[MapKind::Normal as usize].iter_mut().zip(mean) {
             for node in 0..NODES {
-                column[(index / LANES * NODES + node) * LANES + index % LANES] = value;
+                column[node * MOST_LANES + index] = value;
             }
         }
     }
     texels
 }
 
-/// By what share the distance may change within each quad. Perspective bends a linear colour into
-/// a saddle by that much, which the bend can miss.
-#[inline(always)]
-fn foreshortening<S: Simd>(
-    simd: S,
-    tile: &Tile,
-    faces: &Faces,
-    quads: &[Quad],
-    group: &[Fragment],
-) -> f32x8<S> {
-    let mut shares = [0.0; LANES];
-    let uniforms = &tile.job.uniforms;
-    // The bound on unseen light already covers a normal that is bent so.
-    if tile.job.view.perspective
-        && (uniforms.has_vertex_colors || uniforms.shading == Shading::Gouraud)
-    {
-        for (share, fragment) in shares.iter_mut().zip(group) {
-            let triangle = &tile.triangles[faces.all[fragment.face as usize].triangle as usize];
-            let quad = &quads[fragment.quad as usize];
-            let at = quad.origin() + quad.corners[0];
-            *share = (2.0 * triangle.depth_range() / (triangle.depth_at(at.x, at.y) + 1.0)) as f32
-                * quad.size();
-        }
-    }
-    shares.simd_into(simd)
-}
-
 /// A [`Mean`] in each lane.
-struct Means<S: Simd> {
-    value: [f32x8<S>; 3],
-    range: f32x8<S>,
-    error: f32x8<S>,
+struct Means<V> {
+    value: [V; 3],
+    range: V,
+    error: V,
 }
 
-impl<S: Simd> Means<S> {
+impl<V: Floats> Means<V> {
+    /// From the five nodes of the lanes that begin at `first`.
     #[inline(always)]
-    fn none(zero: f32x8<S>) -> Self {
-        Self { value: [zero; 3], range: zero, error: zero }
-    }
-
-    /// From the five runs that begin at `first`.
-    #[inline(always)]
-    fn of<const N: usize>(
-        channels: &[Column<f32, N>],
-        first: usize,
-        weights: &[f32x8<S>; 4],
-    ) -> Self {
-        let simd = weights[0].simd;
-        let zero = splat(simd, 0.0);
-        let mut means = Self::none(zero);
+    fn of<const N: usize>(channels: &[Column<f32, N>], first: usize, weights: &[V; 4]) -> Self {
+        let width @ Width(simd) = weights[0].width();
+        let zero = width.splat(0.0);
+        let mut means = Self { value: [zero; 3], range: zero, error: zero };
         for (mean, channel) in means.value.iter_mut().zip(channels) {
-            let middle = f32x8::simd_from(simd, channel.run(first));
+            let middle: V = channel.get(simd, first);
             let (mut bend, mut least, mut most) = (zero, zero, zero);
-            for (k, &weight) in weights.iter().enumerate() {
-                let step = f32x8::simd_from(simd, channel.run(first + 1 + k)) - middle;
+            for (node, &weight) in (1..).zip(weights) {
+                let step = channel.get::<_, V>(simd, first + node * MOST_LANES) - middle;
                 (bend, least, most) = (bend + step * weight, least.min(step), most.max(step));
             }
             *mean = middle + bend * (1.0 / 3.0);
@@ -224,15 +249,5 @@ impl<S: Simd> Means<S> {
             means.error = means.error.max(bend.abs() * (1.0 / 3.0));
         }
         means
-    }
-
-    #[inline(always)]
-    fn lane(&self, lane: usize, alpha: f32) -> Mean {
-        let [r, g, b] = &self.value;
-        Mean {
-            value: Vec4::new(r[lane], g[lane], b[lane], alpha),
-            range: self.range[lane],
-            error: self.error[lane],
-        }
     }
 }

@@ -1,7 +1,7 @@
 //! Reference images: every pixel within a tolerance of the filter's integral over the shaded scene.
 //!
 //! 1. [`subdivision`](super::subdivision) finds the convex regions in which the same faces show.
-//! 2. [`quad`] cuts them at the borders of pixels, into quads.
+//! 2. [`dice`] cuts them at the borders of pixels, into [`quad`]s.
 //! 3. [`survey`] finds the mean of each factor of a quad's colour: its [`maps`] in
 //!    [`closed_form`], and its [`lighting`] from five points. [`mean`] multiplies those, and
 //!    bounds the error of doing so. For most quads that is small enough.
@@ -14,6 +14,7 @@
 mod budget;
 mod closed_form;
 mod details;
+mod dice;
 mod faces;
 mod fragment;
 mod gauss;
@@ -24,6 +25,7 @@ mod lighting;
 mod maps;
 mod mean;
 mod patches;
+mod placement;
 mod quad;
 mod squares;
 mod sums;

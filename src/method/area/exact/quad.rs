@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use glam::{DVec2, Vec2};
 
-use crate::base::grid::{SIDE, corner_of};
+use crate::base::grid::corner_of;
 use crate::base::plane::{Plane, greater, lesser};
-use crate::method::area::subdivision::{Corners, Outline};
+use crate::method::area::subdivision::Corners;
 
 /// An area smaller than this, in square pixels, is what rounding leaves of none.
 const NO_AREA: f64 = 1e-12;
@@ -106,85 +106,4 @@ impl Quad {
         }
         into[first..].iter_mut().for_each(|part| part.work = self.work / 4.0);
     }
-}
-
-/// Cuts a convex polygon of the tile along the borders of pixels, into quads with these `layers`.
-/// A whole pixel gets all of `work`.
-#[inline(always)]
-pub(super) fn dice(
-    store: &mut Corners,
-    polygon: &[DVec2],
-    layers: [u32; 2],
-    work: f32,
-    into: &mut Vec<Quad>,
-) {
-    let whole = |column: i64, row: i64| Quad {
-        corners: WHOLE_PIXEL,
-        area: 1.0,
-        pixel: (row * SIDE as i64 + column) as u32,
-        layers,
-        work,
-        due: 1.0,
-    };
-    let outline = store.add(polygon);
-    let rows = borders(store, &outline, 1);
-    let row_line = |k: f64| Plane { per_x: 0.0, per_y: 1.0, at_origin: -k };
-    let column_line = |k: f64| Plane { per_x: 1.0, per_y: 0.0, at_origin: -k };
-    store.slice(
-        outline.clone(),
-        rows,
-        row_line,
-        #[inline(always)]
-        |store, strip, row| {
-            let (columns, full) =
-                (borders(store, &strip, 0), full_columns(&store.all[strip.clone()], row));
-            let mut parts = [Some((strip.clone(), columns.clone())), None];
-            if !full.is_empty() {
-                into.extend(full.clone().map(|column| whole(column, row)));
-                let before = Plane::default() - column_line(full.start as f64);
-                let left =
-                    store.keep(strip.clone(), before).map(|part| (part, columns.start..full.start));
-                let right = store.keep(strip, column_line(full.end as f64));
-                parts = [left, right.map(|part| (part, full.end + 1..columns.end))];
-            }
-            for (part, columns) in parts.into_iter().flatten() {
-                store.slice(
-                    part,
-                    columns,
-                    column_line,
-                    #[inline(always)]
-                    |store, cell, column| {
-                        let corner = DVec2::new(column as f64, row as f64);
-                        whole(column, row).cover(&store.all[cell], corner, into);
-                    },
-                );
-            }
-        },
-    );
-    store.all.truncate(outline.start);
-}
-
-/// The borders between pixels that may cross a polygon, along an axis.
-#[inline(always)]
-fn borders(store: &Corners, outline: &Outline, axis: usize) -> Range<i64> {
-    let (mut first, mut last) = (SIDE as i64 - 1, 0);
-    for corner in &store.all[outline.clone()] {
-        let index = (corner[axis] as i64).clamp(0, SIDE as i64 - 1);
-        (first, last) = (first.min(index), last.max(index));
-    }
-    first + 1..last + 1
-}
-
-/// The pixels that a convex strip of one row fills: those that both its top and its bottom span.
-#[inline(always)]
-fn full_columns(corners: &[DVec2], row: i64) -> Range<i64> {
-    /// What rounding leaves between a cut and its line, in pixels.
-    const SLACK: f64 = 1e-11;
-    let span = |y: f64| {
-        let level = corners.iter().filter(|corner| (corner.y - y).abs() < SLACK);
-        level
-            .fold((SIDE as f64, 0.0f64), |(low, high), at| (lesser(low, at.x), greater(high, at.x)))
-    };
-    let (top, bottom) = (span(row as f64), span(row as f64 + 1.0));
-    (greater(top.0, bottom.0) + (1.0 - SLACK)) as i64..(lesser(top.1, bottom.1) + SLACK) as i64
 }

@@ -8,8 +8,8 @@ use glam::Vec4;
 use super::details;
 use super::faces::Faces;
 use super::fragment::Fragment;
-use super::lighting::{Light, Lighting};
-use super::maps::Maps;
+use super::lighting::Lighting;
+use super::maps::{Maps, Source};
 use super::mean::Mean;
 use super::quad::Quad;
 use crate::base::simd::dispatch;
@@ -58,47 +58,38 @@ impl Survey {
         quads: &[Quad],
     ) {
         let uniforms = &tile.job.uniforms;
-        self.fragments.clear();
-        // With wide vectors a fragment is written in place, and not by a call to copy it.
-        dispatch!(tile.job.simd, _simd => for (index, quad) in quads.iter().enumerate() {
-            for &face in &stacks[quad.layers()] {
-                self.fragments.push(Fragment::BLANK);
-                if let Some(fragment) = self.fragments.last_mut() {
-                    (fragment.quad, fragment.face) = (index as u32, face);
-                }
-            }
-        });
+        self.list(tile, stacks, quads);
+        let (source, finest) = (|kind| Source { tile, kind, faces, quads }, |_: &[Fragment], _| 0.0);
         if !uniforms.all_opaque {
-            self.maps.average(tile, MapKind::Opacity, faces, quads, &mut self.fragments);
+            self.maps.average(source(MapKind::Opacity), &finest, &mut self.fragments);
             self.drop_unseen(faces);
         }
         for &kind in &uniforms.map_kinds {
             if !matches!(kind, MapKind::Color | MapKind::Opacity) {
-                self.maps.average(tile, kind, faces, quads, &mut self.fragments);
+                self.maps.average(source(kind), &finest, &mut self.fragments);
             }
         }
         self.lighting.average(tile, shader, faces, quads, &self.fragments);
         if uniforms.reads(MapKind::Color) {
-            self.allow_coarsening(quads, coarsening);
-            self.maps.average(tile, MapKind::Color, faces, quads, &mut self.fragments);
+            let allowed = |fragments: &[Fragment], index: usize| {
+                let allowance = coarsening(&quads[fragments[index].quad as usize]);
+                allowance * coarsening_share(fragments, &self.lighting, index)
+            };
+            self.maps.average(source(MapKind::Color), &allowed, &mut self.fragments);
         }
     }
 
-    /// Shares each quad's allowance among its layers, by how much of their light gets through.
-    fn allow_coarsening(&mut self, quads: &[Quad], allowance: impl Fn(&Quad) -> f32) {
-        let mut lights = self.lighting.found.iter();
-        for stack in self.fragments.chunk_by_mut(|a, b| a.quad == b.quad) {
-            let (mut share, mut through) =
-                (allowance(&quads[stack[0].quad as usize]) / stack.len() as f32, 1.0);
-            for (fragment, Light { diffuse, .. }) in stack.iter_mut().zip(&mut lights) {
-                let opacity = fragment.maps[MapKind::Opacity as usize];
-                // Detail that a level has averaged away could line up with a cut-out's.
-                share = if opacity.range > 0.0 { 0.0 } else { share };
-                // It could as well with a normal map's, though that does nothing to the next layer.
-                let is_bumpy = fragment.maps[MapKind::Normal as usize].range > 0.0;
-                let brightest = through * (diffuse.brightest() + diffuse.range);
-                fragment.coarsening = if is_bumpy { 0.0 } else { share / (brightest + 1e-6) };
-                through *= 1.0 - diffuse.value.w * opacity.value.w;
+    /// Makes a blank fragment for each layer of each quad.
+    fn list(&mut self, tile: &Tile, stacks: &[u32], quads: &[Quad]) {
+        self.fragments.clear();
+        // With wide vectors a fragment is written in place, and not by a call to copy it.
+        dispatch!(tile.job.simd, _simd => {
+            self.fragments.resize(quads.iter().map(|quad| quad.layers().len()).sum(), Fragment::BLANK);
+        });
+        let mut fragments = self.fragments.iter_mut();
+        for (index, quad) in (0..).zip(quads) {
+            for (&face, fragment) in stacks[quad.layers()].iter().zip(&mut fragments) {
+                (fragment.quad, fragment.face) = (index, face);
             }
         }
     }
@@ -125,7 +116,7 @@ impl Survey {
         let mut finding = Finding { fragments: first..first, ..Finding::default() };
         let mut through = None::<Mean>;
         for index in first..self.fragments.len() {
-            let (fragment, light) = (&mut self.fragments[index], &self.lighting.found[index]);
+            let (fragment, light) = (&mut self.fragments[index], self.lighting.on(index));
             if fragment.quad != quad {
                 break;
             }
@@ -136,7 +127,7 @@ impl Survey {
             if tile.job.uniforms.has_details {
                 let face = &faces.all[fragment.face as usize];
                 let coarse_error;
-                (color, coarse_error) = details::color(tile, face, fragment, *light);
+                (color, coarse_error) = details::color(tile, face, fragment, light);
                 finding.coarse_error += coarse_error * most_through;
                 finding.is_forced |= fragment.levels.iter().any(|level| level.is_forced);
             }
@@ -167,4 +158,22 @@ impl Survey {
         }
         finding
     }
+}
+
+/// What a fragment's colour map may err by, as a share of its quad's allowance. The layers have
+/// equal parts of that, and one whose light is dimmed can err by more.
+fn coarsening_share(fragments: &[Fragment], lighting: &Lighting, index: usize) -> f32 {
+    let quad = fragments[index].quad;
+    let first = index - fragments[..index].iter().rev().take_while(|it| it.quad == quad).count();
+    let count = fragments[first..].iter().take_while(|it| it.quad == quad).count();
+    let map = |index: usize, kind: MapKind| fragments[index].maps[kind as usize];
+    // Detail that a level has averaged away could line up with a cut-out's or a normal map's.
+    if (first..=index).any(|layer| map(layer, MapKind::Opacity).range > 0.0)
+        || map(index, MapKind::Normal).range > 0.0
+    {
+        return 0.0;
+    }
+    let passes = |layer| 1.0 - lighting.on(layer).diffuse.value.w * map(layer, MapKind::Opacity).value.w;
+    let (through, diffuse) = ((first..index).map(passes).product::<f32>(), lighting.on(index).diffuse);
+    1.0 / (count as f32 * (through * (diffuse.brightest() + diffuse.range) + 1e-6))
 }

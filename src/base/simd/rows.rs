@@ -1,0 +1,38 @@
+//! Between rows of four numbers, one row for each lane, and the four vectors that are their columns.
+
+use super::{Floats, Width, Words};
+
+/// Four numbers, which one lane fetches with one load.
+pub(crate) type Row = [f32; 4];
+
+/// The columns of the first rows.
+#[inline(always)]
+pub(crate) fn to_columns<V: Floats>(width: Width<V>, rows: &[Row]) -> [V; 4] {
+    let numbers = rows[..V::LEN].as_flattened();
+    let part = |k: usize| &numbers[k * V::LEN..][..V::LEN];
+    let (even_low, odd_low) =
+        V::from_slice(width.0, part(0)).deinterleave(V::from_slice(width.0, part(1)));
+    let (even_high, odd_high) =
+        V::from_slice(width.0, part(2)).deinterleave(V::from_slice(width.0, part(3)));
+    let ((a, c), (b, d)) = (even_low.deinterleave(even_high), odd_low.deinterleave(odd_high));
+    [a, b, c, d]
+}
+
+/// The other way: fills the first rows.
+#[inline(always)]
+pub(crate) fn to_rows<V: Floats>([a, b, c, d]: [V; 4], rows: &mut [Row]) {
+    let ((even_low, even_high), (odd_low, odd_high)) = (a.interleave(c), b.interleave(d));
+    let (low, high) = (even_low.interleave(odd_low), even_high.interleave(odd_high));
+    let numbers = rows[..V::LEN].as_flattened_mut();
+    for (k, part) in [low.0, low.1, high.0, high.1].iter().enumerate() {
+        part.store_slice(&mut numbers[k * V::LEN..][..V::LEN]);
+    }
+}
+
+/// The columns of the rows at these indices.
+#[inline(always)]
+pub(crate) fn gather_columns<V: Floats>(width: Width<V>, indices: &[u32], rows: &[Row]) -> [V; 4] {
+    let [[a, b, c, d]] =
+        V::Bits::gather_rows::<4, 1>(width.0, &indices[..V::LEN], bytemuck::cast_slice(rows));
+    [V::from_bits(a), V::from_bits(b), V::from_bits(c), V::from_bits(d)]
+}
