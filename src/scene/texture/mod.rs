@@ -101,8 +101,11 @@ impl Texture {
     /// The texel at (x, y) of a level, with y counted from the bottom.
     #[inline]
     pub fn texel(&self, level: &Level, x: u32, y: u32) -> Texel {
-        let mut texel = [[0; 4]];
-        self.read(level.start + (y + 1) * level.stride + x + 1, &mut texel, |texel| texel);
+        let (index, mut texel) = (level.start + (y + 1) * level.stride + x + 1, [[0; 4]]);
+        match self.wide_copy.get().and_then(Option::as_ref) {
+            Some(copy) => texel[0] = bytemuck::cast_slice(&copy.0)[index as usize],
+            None => self.read(index, &mut texel, |texel| texel),
+        }
         texel[0]
     }
 

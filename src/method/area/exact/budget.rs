@@ -46,7 +46,7 @@ impl Budget {
     }
 
     /// The error in its mean colour that any quad may have.
-    fn due(&self) -> f32 {
+    pub fn due(&self) -> f32 {
         DUE * self.tolerance
     }
 

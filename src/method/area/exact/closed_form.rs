@@ -13,10 +13,13 @@
 //! The second line is Green's theorem, and along a straight edge its integrand is a polynomial.
 //! A square mixes two rows of texels by v, so the same is also found with a factor v. Under
 //! `nearest` the ramps are steps, and the integrand is (u − k)₊.
+//!
+//! Summed by parts, each texel's weight is the second difference of those integrals, which all
+//! channels share.
 
 use fearless_simd::prelude::*;
 
-use crate::base::simd::{Floats, Width};
+use crate::base::simd::Floats;
 use crate::scene::material::TextureMap;
 use crate::shade::{Precision, TexelReader};
 
@@ -43,18 +46,23 @@ pub(super) struct Integrals<V: Floats, const N: usize> {
 /// The part of an edge within a row of squares, with v from 0 to 1.
 #[derive(Clone, Copy)]
 struct Segment<V: Floats> {
+    /// The u of its left end and of its right.
     u: [V; 2],
-    v: [V; 2],
-    v_per_u: V,
+    /// One over its width. For an upright one that is huge, but finite.
+    per_width: V,
+    /// The change of v along it, as the outline runs.
+    height: V,
+    /// The v of its right end, and how much less that of its left end is.
+    v: V,
+    rise: V,
 }
 
 impl<V: Floats> Segment<V> {
-    /// The ends of the part that lies beyond u = k, as u − k and v.
+    /// The ends of the part that lies beyond u = k, as u − k, and its share of the whole.
     #[inline(always)]
-    fn beyond(&self, k: f32) -> ([V; 2], [V; 2]) {
-        let (p, q) = (self.u[0] - k, self.u[1] - k);
-        let ends = [p.max(0.0), q.max(0.0)];
-        (ends, [self.v[0] + (ends[0] - p) * self.v_per_u, self.v[1] + (ends[1] - q) * self.v_per_u])
+    fn beyond(&self, k: V) -> ([V; 2], V) {
+        let ends = [(self.u[0] - k).max(0.0), (self.u[1] - k).max(0.0)];
+        (ends, (ends[1] * self.per_width).min(1.0))
     }
 }
 
@@ -67,73 +75,62 @@ pub(super) fn integrate<V: Floats, const FIRST: usize, const N: usize>(
 ) -> Integrals<V, N> {
     let (u, v, width) = (quads.u, quads.v, quads.u[0].width());
     let zero = width.splat(0.0);
-    let (mut u_per_v, mut v_per_u) = ([zero; 4], [zero; 4]);
+    let mut u_per_v = [zero; 4];
     for k in 0..4 {
         let (across, up) = (u[(k + 1) % 4] - u[k], v[(k + 1) % 4] - v[k]);
         u_per_v[k] = up.abs().simd_gt(1e-12).select(across / up, zero);
-        v_per_u[k] = across.abs().simd_gt(1e-12).select(up / across, zero);
     }
     let ([left, right], [bottom, top]) = (extremes(u), extremes(v));
     let (last_row, texels) = ((top.ceil() - 1.0).max(0.0), Texels::<V, FIRST, N>::new(map, quads));
+    // Under `nearest` a square has one texel, and otherwise it has another to each side.
+    let beyond = if is_nearest { 0.0 } else { 1.0 };
 
     let (mut sum, mut area, mut widest) = ([zero; N], zero, zero);
     let (mut least, mut most) = ([width.splat(f32::MAX); N], [zero; N]);
-    for row in 0..=last_row.reduce_max() as u32 {
+    for row in 0..=last_row.reduce_max() as i32 {
         // A lane that has run out of rows reads its last one again, and adds nothing.
         let (is_open, row) = (last_row.simd_ge(row as f32), last_row.min(row as f32));
-        let (mut segments, first_column, last_column) = clip_to_row(u, v, u_per_v, v_per_u, row);
-        // Most rows meet only two of the four edges, and mostly the same two in every lane.
-        let mut count = 0;
-        for k in 0..4 {
-            segments[count] = segments[k];
-            count += usize::from(segments[k].v[0].simd_ne(segments[k].v[1]).any_true());
+        let (segments, [first_column, last_column]) = clip_to_row(u, v, u_per_v, row);
+        let mut whole_row = [zero; 2];
+        for &Segment { u: [p, q], height, v, rise, .. } in &segments {
+            let part = height * (p + q) * 0.5;
+            whole_row[0] += part;
+            whole_row[1] += part * v - height * rise * (p + p + q) * (1.0 / 6.0);
         }
-        let segments = &mut segments[..count];
-        let (mut row_area, mut row_moment) = (zero, zero);
-        for Segment { u, v, .. } in &mut *segments {
-            *u = [u[0] - first_column, u[1] - first_column];
-            let height = v[1] - v[0];
-            row_area += height * (u[0] + u[1]) * 0.5;
-            row_moment +=
-                height * ((u[0] + u[1]) * (v[0] + v[1]) + u[0] * v[0] + u[1] * v[1]) * (1.0 / 6.0);
-        }
-        // Under `nearest` a square has one texel, and otherwise it has another to each side.
-        let beyond = if is_nearest { 0.0 } else { 1.0 };
         let rows = [texels.row(row), texels.row(row + beyond)];
         let last_texel = last_column - first_column + beyond;
         widest = widest.max(last_texel);
 
-        let [mut before, mut spare] =
-            texels.read(rows, first_column, last_texel.simd_ge(1.0));
-        let (mut slopes, mut row_sum) = ([[zero; 2]; N], [zero; N]);
-        for (c, [lower, upper]) in before.into_iter().enumerate() {
-            row_sum[c] = lower * row_area + (upper - lower) * row_moment;
-            (least[c], most[c]) = (least[c].min(lower.min(upper)), most[c].max(lower.max(upper)));
+        // The integral of the step at each texel, or of the ramp from the last to it.
+        let (mut step, mut ramp, mut row_sum) = (whole_row, [zero; 2], [zero; N]);
+        if !is_nearest {
+            [ramp] = ramp_integrals(&segments, [zero]);
         }
-        for k in 0..last_texel.reduce_max() as u32 {
-            let (whole, upper_part) = if is_nearest {
-                (step_integral(width, segments, k as f32 + 1.0), zero)
-            } else {
-                ramp_integrals(width, segments, k as f32)
+        let mut k = zero;
+        for _ in 0..=last_texel.reduce_max() as i32 / 2 {
+            // A load brings two columns.
+            let offset = first_column + last_texel.min(k);
+            let columns = texels.read(rows, offset, last_texel.simd_gt(k));
+            let ahead = [k + 1.0, k + 2.0];
+            let integrals = match is_nearest {
+                true => step_integrals(&segments, ahead),
+                false => ramp_integrals(&segments, ahead),
             };
-            // A load brings two columns, so only every other one is read.
-            let mut next = spare;
-            if k % 2 == 1 {
-                let (offset, has_more) =
-                    (last_texel.min(k as f32 + 1.0), last_texel.simd_ge(k as f32 + 2.0));
-                [next, spare] = texels.read(rows, first_column + offset, has_more);
+            for (column, next) in columns.iter().zip(&integrals) {
+                let next_step =
+                    if is_nearest { *next } else { [ramp[0] - next[0], ramp[1] - next[1]] };
+                let of_upper = step[1] - next_step[1];
+                let of_lower = (step[0] - next_step[0]) - of_upper;
+                for (c, &[lower, upper]) in column.iter().enumerate() {
+                    row_sum[c] += lower * of_lower + upper * of_upper;
+                    (least[c], most[c]) =
+                        (least[c].min(lower.min(upper)), most[c].max(lower.max(upper)));
+                }
+                (step, ramp) = (next_step, *next);
             }
-            for (c, [lower, upper]) in next.into_iter().enumerate() {
-                let slope = [lower - before[c][0], upper - before[c][1]];
-                let change = [slope[0] - slopes[c][0], slope[1] - slopes[c][1]];
-                row_sum[c] += change[0] * whole + (change[1] - change[0]) * upper_part;
-                slopes[c] = if is_nearest { [zero; 2] } else { slope };
-                (least[c], most[c]) =
-                    (least[c].min(lower.min(upper)), most[c].max(lower.max(upper)));
-            }
-            before = next;
+            k = ahead[1];
         }
-        area += is_open.select(row_area, zero);
+        area += is_open.select(whole_row[0], zero);
         for (sum, part) in sum.iter_mut().zip(row_sum) {
             *sum += is_open.select(part, zero);
         }
@@ -159,58 +156,81 @@ pub(super) fn extremes<V: Floats>([a, b, c, d]: [V; 4]) -> [V; 2] {
     [a.min(b).min(c.min(d)), a.max(b).max(c.max(d))]
 }
 
-/// The quads' edges within a row of squares, and the first and the last square that they reach.
+/// The first and the last square that the quads reach in a row, and their edges within it, with u
+/// counted from that first square.
 #[inline(always)]
 fn clip_to_row<V: Floats>(
     u: [V; 4],
     v: [V; 4],
     u_per_v: [V; 4],
-    v_per_u: [V; 4],
     row: V,
-) -> ([Segment<V>; 4], V, V) {
+) -> ([Segment<V>; 4], [V; 2]) {
     let zero = row.width().splat(0.0);
     let (mut left, mut right) = (row.width().splat(f32::MAX), zero);
-    let mut segments = [Segment { u: [zero; 2], v: [zero; 2], v_per_u: zero }; 4];
+    let mut segments =
+        [Segment { u: [zero; 2], per_width: zero, height: zero, v: zero, rise: zero }; 4];
     for (k, segment) in segments.iter_mut().enumerate() {
         let (across, up) = ([u[k], u[(k + 1) % 4]], [v[k] - row, v[(k + 1) % 4] - row]);
         let (low, high) = (across[0].min(across[1]), across[0].max(across[1]));
         let is_in_row = up[0].max(up[1]).simd_ge(0.0) & up[0].min(up[1]).simd_le(1.0);
+        let (mut u, mut v) = ([zero; 2], [zero; 2]);
         for end in 0..2 {
-            segment.v[end] = up[end].max(0.0).min(1.0);
-            segment.u[end] =
-                (across[end] + (segment.v[end] - up[end]) * u_per_v[k]).max(low).min(high);
+            v[end] = up[end].max(0.0).min(1.0);
+            u[end] = (across[end] + (v[end] - up[end]) * u_per_v[k]).max(low).min(high);
         }
-        segment.v_per_u = is_in_row.select(v_per_u[k], zero);
-        left = is_in_row.select(left.min(segment.u[0].min(segment.u[1])), left);
-        right = is_in_row.select(right.max(segment.u[0].max(segment.u[1])), right);
+        let (is_rightward, height) = (u[1].simd_ge(u[0]), v[1] - v[0]);
+        *segment = Segment {
+            u: [u[0].min(u[1]), u[0].max(u[1])],
+            per_width: (u[1] - u[0]).abs().max(1e-20).recip(),
+            height,
+            v: is_rightward.select(v[1], v[0]),
+            rise: is_rightward.select(height, -height),
+        };
+        left = is_in_row.select(left.min(segment.u[0]), left);
+        right = is_in_row.select(right.max(segment.u[1]), right);
     }
     let first = left.min(right).floor();
-    (segments, first, (right.ceil() - 1.0).max(first))
+    for Segment { u, .. } in &mut segments {
+        *u = [u[0] - first, u[1] - first];
+    }
+    (segments, [first, (right.ceil() - 1.0).max(first)])
 }
 
-/// ∮ ½·(u − k)₊² dv, and the same with a factor v.
+/// For each k, ∮ ½·(u − k)₊² dv, and the same with a factor v.
 #[inline(always)]
-fn ramp_integrals<V: Floats>(width: Width<V>, segments: &[Segment<V>], k: f32) -> (V, V) {
-    let zero = width.splat(0.0);
-    let (mut whole, mut upper) = (zero, zero);
+fn ramp_integrals<V: Floats, const K: usize>(
+    segments: &[Segment<V>; 4],
+    at: [V; K],
+) -> [[V; 2]; K] {
+    let mut sums = [[at[0].width().splat(0.0); 2]; K];
     for segment in segments {
-        let ([p, q], [from, to]) = segment.beyond(k);
-        let (height, both, pp, qq) = (to - from, (p + q) * (p + q), p * p, q * q);
-        whole += height * (both + pp + qq);
-        upper += height * ((from + to) * both * 0.5 + (from * pp + to * qq));
+        for ([whole, upper], &k) in sums.iter_mut().zip(&at) {
+            let ([p, q], share) = segment.beyond(k);
+            let (height, pp) = (segment.height * share, p * p);
+            // With t from 0 at the right end to 1 at the left: 3·∫ (u − k)² dt and 12·∫ (u − k)²·t dt.
+            let squares = q * (p + q) + pp;
+            let leaning = squares + p * q + (pp + pp);
+            *whole += height * squares;
+            *upper += height * (squares * segment.v - leaning * (share * (segment.rise * 0.25)));
+        }
     }
-    (whole * (1.0 / 12.0), upper * (1.0 / 12.0))
+    for sum in sums.as_flattened_mut() {
+        *sum *= 1.0 / 6.0;
+    }
+    sums
 }
 
-/// ∮ (u − k)₊ dv.
+/// For each k, ∮ (u − k)₊ dv. A texel fills its row, so nothing goes to the upper one.
 #[inline(always)]
-fn step_integral<V: Floats>(width: Width<V>, segments: &[Segment<V>], k: f32) -> V {
-    let mut sum = width.splat(0.0);
+fn step_integrals<V: Floats>(segments: &[Segment<V>; 4], at: [V; 2]) -> [[V; 2]; 2] {
+    let mut sums = [[at[0].width().splat(0.0); 2]; 2];
     for segment in segments {
-        let ([p, q], [from, to]) = segment.beyond(k);
-        sum += (to - from) * (p + q);
+        for ([whole, _], &k) in sums.iter_mut().zip(&at) {
+            let ([p, q], share) = segment.beyond(k);
+            *whole += segment.height * share * (p + q) * 0.5;
+        }
     }
-    sum * 0.5
+    sums
 }
 
 /// Reads texels by their offsets from each lane's first.
@@ -260,7 +280,12 @@ impl<'a, V: Floats, const FIRST: usize, const N: usize> Texels<'a, V, FIRST, N> 
 
     /// A column of two rows, and the next in the lanes that want it. The others get the first again.
     #[inline(always)]
-    fn read(&self, rows: [V::Bits; 2], offset: V, mut wants_next: V::Mask) -> [TexelColumn<V, N>; 2] {
+    fn read(
+        &self,
+        rows: [V::Bits; 2],
+        offset: V,
+        mut wants_next: V::Mask,
+    ) -> [TexelColumn<V, N>; 2] {
         let column = self.wrapped(0, offset);
         if self.clamp[0] {
             let at = self.first[0] + offset;

@@ -104,7 +104,8 @@ impl<'a, const AXIS: usize> Sweep<'a, AXIS> {
             *ahead = next(*ahead);
             (slice[end], end) = (corners[*ahead], end + 1);
         }
-        while *behind != *last && before(*behind) != *last && corners[before(*behind)][AXIS] < line {
+        while *behind != *last && before(*behind) != *last && corners[before(*behind)][AXIS] < line
+        {
             *behind = before(*behind);
             (slice[start - 1], start) = (corners[*behind], start - 1);
         }

@@ -44,6 +44,7 @@ pub(super) struct Face {
     pub surface: u32,
     pub material: u32,
     pub opacity: f32,
+    pub is_opaque: bool,
     /// See [`reflectance`]. The last number is spare.
     pub reflectance: Row,
     /// For each kind of map that it has, an index into the projections.
@@ -93,6 +94,7 @@ impl Faces {
                 surface: shader.surface(index),
                 material: tile.seen(triangle).material(triangle.id.face),
                 opacity: material.opacity,
+                is_opaque: material.is_opaque(),
                 reflectance: Vec3::from(reflectance(material)).extend(0.0).into(),
                 maps,
             });

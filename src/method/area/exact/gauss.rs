@@ -144,7 +144,14 @@ impl Gauss {
                 *mean = (sum / total_weight).into();
             }
             self.means.push(means);
-            let lit = Lit { shaded: &shaded, first: 0, stride: LANES, count: NODES, middle: MIDDLE, overhang: OVERHANG };
+            let lit = Lit {
+                shaded: &shaded,
+                first: 0,
+                stride: LANES,
+                count: NODES,
+                middle: MIDDLE,
+                overhang: OVERHANG,
+            };
             let middle =
                 [self.places[MIDDLE][0].simd_into(simd), self.places[MIDDLE][1].simd_into(simd)];
             if let Some(regions) = regions(tile, &quads, &lanes, lit, middle) {

@@ -21,6 +21,9 @@ use crate::shade::Shader;
 /// Quads are surveyed about this many layers at a time, enough to fill vectors with ones of a size.
 const BATCH: usize = 512;
 
+/// With so many layers listed, all that waits is integrated, so that the list can start again.
+const MOST_LAYERS: usize = 1 << 16;
+
 /// The work that a pixel may be given at a tolerance of 0.001, in texels read: about a millisecond's.
 const WORK_PER_PIXEL: f64 = (1 << 18) as f64;
 /// The pixels of a small image hold more texels, so each may have its share of this, up to `MOST_WORK`.
@@ -113,20 +116,22 @@ impl Integrator {
         let first = self.stacks.len() as u32;
         self.stacks.extend(triangles.iter().map(|&index| self.faces.place_of(tile, shader, index)));
         self.dicer.dice(corners, [first, self.stacks.len() as u32], self.work, &mut self.waiting);
-        if self.waiting.len() >= 4 * BATCH {
-            self.drain(tile, shader);
+        if self.stacks.len() >= MOST_LAYERS {
+            self.drain(tile, shader, 1);
+        } else if self.waiting.len() >= BATCH {
+            self.drain(tile, shader, BATCH);
         }
     }
 
     pub fn finish(&mut self, tile: &Tile, shader: &mut Shader, pixels: &mut Pixels) {
-        self.drain(tile, shader);
+        self.drain(tile, shader, 1);
         self.sums.finish(tile, &self.budget.spent, pixels);
     }
 
-    /// Integrates every quad that waits.
-    fn drain(&mut self, tile: &Tile, shader: &mut Shader) {
+    /// Integrates the waiting quads until fewer than `least` are left.
+    fn drain(&mut self, tile: &Tile, shader: &mut Shader, least: usize) {
         let mut batch = std::mem::take(&mut self.batch);
-        while !self.waiting.is_empty() && !tile.job.progress.is_cancelled() {
+        while self.waiting.len() >= least && !tile.job.progress.is_cancelled() {
             let (mut first, mut layers) = (self.waiting.len(), 0);
             while first > 0 && layers < BATCH {
                 first -= 1;
@@ -139,20 +144,36 @@ impl Integrator {
                 (&self.budget, if self.is_wide { 0.5 } else { 1.0 } / self.gain(false));
             let coarsening = |quad: &Quad| budget.for_coarsening(quad) * share;
             self.survey.run(tile, shader, &self.faces, &self.stacks, coarsening, &batch);
-            let mut next = 0;
-            while let Some(fragment) = self.survey.fragments.get(next) {
-                let (quad, finding) = (
-                    &batch[fragment.quad as usize],
-                    self.survey.composite(tile, &self.faces, next),
-                );
-                next = finding.fragments.end;
-                self.settle(tile, shader, quad, finding);
-            }
+            self.settle_all(tile, shader, &batch);
             self.integrate_patches(tile, shader, 1);
         }
         self.batch = batch;
-        self.waiting.clear();
-        self.stacks.clear();
+        if self.waiting.is_empty() || tile.job.progress.is_cancelled() {
+            self.waiting.clear();
+            self.stacks.clear();
+        }
+    }
+
+    /// Accepts or refines each quad of the batch that was just surveyed.
+    fn settle_all(&mut self, tile: &Tile, shader: &mut Shader, batch: &[Quad]) {
+        let mut next = 0;
+        while let Some(fragment) = self.survey.fragments.get(next) {
+            let (quad, face) = (&batch[fragment.quad as usize], fragment.face);
+            // Most quads have one layer, and need nothing from their pixel's pool.
+            if !self.is_wide
+                && let Some(color) = self.survey.alone(tile, &self.faces, quad, next)
+                && color.error <= self.budget.due()
+            {
+                let triangle = self.faces.all[face as usize].triangle;
+                self.sums.add(quad.pixel as usize, triangle, color.value.as_dvec4() * quad.area);
+                self.accept(tile, quad, Rule::Means, color.value, color.error);
+                next += 1;
+            } else {
+                let finding = self.survey.composite(tile, &self.faces, next);
+                next = finding.fragments.end;
+                self.settle(tile, shader, quad, finding);
+            }
+        }
     }
 
     /// What an error in a quad's mean colour can become in a pixel.

@@ -34,7 +34,8 @@ impl QuadRows {
         let [ax, ay, bx, by] = to_columns(width, &self.corners[0][first..]);
         let [cx, cy, dx, dy] = to_columns(width, &self.corners[1][first..]);
         let pixels: V::Ints = self.pixels.get::<_, V::Bits>(width.0, first).bitcast();
-        let origin = [V::from_ints(pixels & (SIDE as i32 - 1)), V::from_ints(pixels >> SIDE.ilog2())];
+        let origin =
+            [V::from_ints(pixels & (SIDE as i32 - 1)), V::from_ints(pixels >> SIDE.ilog2())];
         QuadLanes { corners: [[ax, ay], [bx, by], [cx, cy], [dx, dy]], origin }
     }
 }
@@ -90,7 +91,8 @@ impl FaceRows {
 
     #[inline(always)]
     pub fn set(&mut self, lane: usize, face: &Face) {
-        (self.surfaces[lane], self.reflectance[lane % MOST_LANES]) = (face.surface, face.reflectance);
+        (self.surfaces[lane], self.reflectance[lane % MOST_LANES]) =
+            (face.surface, face.reflectance);
     }
 }
 

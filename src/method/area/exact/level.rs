@@ -49,7 +49,11 @@ impl<V: Floats> Extent<V> {
     #[inline(always)]
     pub fn lane(&self, lane: usize) -> Extent {
         let Self { sides: [across, up], longest_edge, area } = self;
-        Extent { sides: [across[lane], up[lane]], longest_edge: longest_edge[lane], area: area[lane] }
+        Extent {
+            sides: [across[lane], up[lane]],
+            longest_edge: longest_edge[lane],
+            area: area[lane],
+        }
     }
 }
 
@@ -85,7 +89,13 @@ pub(super) fn scale(map: &TextureMap, level: usize) -> [f64; 2] {
 }
 
 /// The coarsest level whose error is `allowed`, or a coarser one if that is more than `work`.
-pub(super) fn choose(map: &TextureMap, kind: MapKind, extent: Extent, allowed: f32, work: f32) -> Choice {
+pub(super) fn choose(
+    map: &TextureMap,
+    kind: MapKind,
+    extent: Extent,
+    allowed: f32,
+    work: f32,
+) -> Choice {
     let (texture, last) = (&map.texture, map.texture.levels.len() - 1);
     let is_alpha = kind == MapKind::Opacity;
     let full = if is_alpha { 1.0 } else { texture.range };

@@ -42,6 +42,13 @@ pub(super) struct Light {
     pub most: f32,
 }
 
+impl Light {
+    #[inline(always)]
+    pub fn on(self, texture: Mean) -> Mean {
+        texture.lit_by(self.diffuse).plus(self.highlight)
+    }
+}
+
 /// Sixteen fragments, which are shaded together: the centroids of all, and then each corner.
 #[derive(Clone, Copy)]
 struct Group {
@@ -105,7 +112,7 @@ impl Lighting {
 
     /// The light on a fragment of the last batch.
     #[inline(always)]
-    pub fn on(&self, fragment: usize) -> Light {
+    pub fn of(&self, fragment: usize) -> Light {
         let (group, lane) = (&self.groups[fragment / MOST_LANES], fragment % MOST_LANES);
         let (highlight, [range, error, its_range, its_error]) =
             (Vec4::from(group.highlight[lane]), group.bounds[lane]);
@@ -143,7 +150,8 @@ impl Group {
                 let triangle = &tile.triangles[faces.all[fragment.face as usize].triangle as usize];
                 let quad = &quads[fragment.quad as usize];
                 let at = quad.origin() + quad.corners[0];
-                *share = (2.0 * triangle.depth_range() / (triangle.depth_at(at.x, at.y) + 1.0)) as f32
+                *share = (2.0 * triangle.depth_range() / (triangle.depth_at(at.x, at.y) + 1.0))
+                    as f32
                     * quad.size();
             }
         }
@@ -152,7 +160,8 @@ impl Group {
     #[inline(always)]
     fn place_nodes<V: Floats>(&self, width: Width<V>, nodes: &mut Nodes) {
         for first in (0..MOST_LANES).step_by(V::LEN) {
-            let (quads, surfaces) = (self.quads.get(width, first), self.faces.surfaces.get(width.0, first));
+            let (quads, surfaces) =
+                (self.quads.get(width, first), self.faces.surfaces.get(width.0, first));
             nodes.set(first, surfaces, quads.in_tile(weights_and_centroid(&quads).1));
             for (node, &corner) in (1..).zip(&quads.corners) {
                 nodes.set(first + node * MOST_LANES, surfaces, quads.in_tile(corner));
@@ -166,7 +175,8 @@ impl Group {
         for first in (0..MOST_LANES).step_by(V::LEN) {
             let quads = self.quads.get(width, first);
             let (weights, centroid) = weights_and_centroid(&quads);
-            let lit = Lit { shaded, first, stride: MOST_LANES, count: NODES, middle: 0, overhang: 1.0 };
+            let lit =
+                Lit { shaded, first, stride: MOST_LANES, count: NODES, middle: 0, overhang: 1.0 };
             let (mut unseen, mut most) = (zero, zero);
             if let Some(regions) = regions(tile, &quads, &self.faces, lit, centroid) {
                 unseen = unseen_error(tile, &regions, &SENSITIVITY);
@@ -186,7 +196,10 @@ impl Group {
             let of_saddle = diffuse.range * self.foreshortening.get::<_, V>(width.0, first) * 0.02;
             // What the nodes did not see is given to the highlight, which no texture scales.
             let (range, error) = (highlight.range + unseen * 2.0, highlight.error + unseen);
-            to_rows([diffuse.range, diffuse.error + of_saddle, range, error], &mut self.bounds[first..]);
+            to_rows(
+                [diffuse.range, diffuse.error + of_saddle, range, error],
+                &mut self.bounds[first..],
+            );
         }
     }
 }

@@ -17,7 +17,7 @@ use crate::raster::Tile;
 use crate::scene::material::{MapKind, TextureMap};
 
 /// Quads are sorted into so many sizes by their rows, and within those by their columns.
-const SIZES: [usize; 2] = [16, 8];
+const SIZES: [usize; 2] = [12, 16];
 
 /// The fragments of a batch that have one material.
 #[derive(Default)]
@@ -193,13 +193,15 @@ impl Maps {
     }
 }
 
-/// An index into [`SIZES`]. Each has about a third more rows than the last, or two thirds more
-/// columns.
+/// An index into [`SIZES`]. Rows take three sizes to grow fourfold, and columns four.
 #[inline(always)]
 fn sizes_of<V: Floats>(placements: &Placements<V>) -> V::Bits {
     let [columns, rows] = placements.reach();
     let columns = columns.min(placements.extents().squares() / rows.max(1.0));
-    let rows = (rough_log2(rows.max(1.0)) * 2.4).floor().min((SIZES[0] - 1) as f32);
-    let columns = (rough_log2(columns.max(1.0)) * 1.4).floor().min((SIZES[1] - 1) as f32);
+    let rows = (rough_log2(rows.max(1.0)) * 1.5).floor().min((SIZES[0] - 1) as f32);
+    let columns = (rough_log2(columns.max(1.0)) * 2.0).floor().min((SIZES[1] - 1) as f32);
+    // Every other run goes from wide to narrow, so that a vector across two holds like widths.
+    let is_odd = (rows * 0.5).floor().simd_lt(rows * 0.5);
+    let columns = is_odd.select(-columns + (SIZES[1] - 1) as f32, columns);
     (rows * SIZES[1] as f32 + columns).to_ints().cast_unsigned()
 }

@@ -59,7 +59,8 @@ impl Survey {
     ) {
         let uniforms = &tile.job.uniforms;
         self.list(tile, stacks, quads);
-        let (source, finest) = (|kind| Source { tile, kind, faces, quads }, |_: &[Fragment], _| 0.0);
+        let (source, finest) =
+            (|kind| Source { tile, kind, faces, quads }, |_: &[Fragment], _| 0.0);
         if !uniforms.all_opaque {
             self.maps.average(source(MapKind::Opacity), &finest, &mut self.fragments);
             self.drop_unseen(faces);
@@ -109,6 +110,15 @@ impl Survey {
         });
     }
 
+    /// The colour of a fragment, if it is opaque and the only one of its quad, in a plain scene.
+    #[inline(always)]
+    pub fn alone(&self, tile: &Tile, faces: &Faces, quad: &Quad, index: usize) -> Option<Mean> {
+        let (fragment, light) = (&self.fragments[index], self.lighting.of(index));
+        let is_alone = quad.layers().len() == 1 && !tile.job.uniforms.has_details;
+        (is_alone && faces.all[fragment.face as usize].is_opaque)
+            .then(|| light.on(fragment.maps[MapKind::Color as usize]))
+    }
+
     /// Lays the fragments of one quad, from `first` on, over one another.
     #[inline(always)]
     pub fn composite(&mut self, tile: &Tile, faces: &Faces, first: usize) -> Finding {
@@ -116,14 +126,14 @@ impl Survey {
         let mut finding = Finding { fragments: first..first, ..Finding::default() };
         let mut through = None::<Mean>;
         for index in first..self.fragments.len() {
-            let (fragment, light) = (&mut self.fragments[index], self.lighting.on(index));
+            let (fragment, light) = (&mut self.fragments[index], self.lighting.of(index));
             if fragment.quad != quad {
                 break;
             }
             let ([texture, opacity, ..], [color_level, opacity_level, ..]) =
                 (fragment.maps, fragment.levels);
             let most_through = through.map_or(1.0, |it| it.value.w + it.range);
-            let mut color = texture.lit_by(light.diffuse).plus(light.highlight);
+            let mut color = light.on(texture);
             if tile.job.uniforms.has_details {
                 let face = &faces.all[fragment.face as usize];
                 let coarse_error;
@@ -173,7 +183,9 @@ fn coarsening_share(fragments: &[Fragment], lighting: &Lighting, index: usize) -
     {
         return 0.0;
     }
-    let passes = |layer| 1.0 - lighting.on(layer).diffuse.value.w * map(layer, MapKind::Opacity).value.w;
-    let (through, diffuse) = ((first..index).map(passes).product::<f32>(), lighting.on(index).diffuse);
+    let passes =
+        |layer| 1.0 - lighting.of(layer).diffuse.value.w * map(layer, MapKind::Opacity).value.w;
+    let (through, diffuse) =
+        ((first..index).map(passes).product::<f32>(), lighting.of(index).diffuse);
     1.0 / (count as f32 * (through * (diffuse.brightest() + diffuse.range) + 1e-6))
 }
