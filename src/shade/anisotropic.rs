@@ -59,6 +59,13 @@ const TAP_RADIUS: f32 = 0.48;
 /// How far a bilinear tap reaches, in texels of its level.
 const BILINEAR_REACH: f32 = 1.5;
 
+/// Taps and their texels reach less than this many times the root of a footprint's squared sides.
+/// The taps take [`TAP_RADIUS`] of it, and a texel is at most 0.44 wide.
+const MOST_REACH: f32 = 1.25;
+
+/// Three pairs of lines, as planes over texels. The first two also hold the map's width and height.
+type Borders<V> = [[[V; 4]; 3]; 2];
+
 /// A side of more texels than this covers the largest texture many times, and squaring it is safe.
 const LONGEST_SIDE: f32 = 1e6;
 
@@ -98,15 +105,27 @@ impl<V: Floats> Spread<V> {
         1 + 3 * usize::from(has_four.any_true()) + 4 * usize::from(has_eight.any_true())
     }
 
+    /// The lanes in which [`Self::keep_within`] may have an effect.
+    #[inline(always)]
+    pub fn may_reach(&self, borders: &Borders<V>) -> V::Mask {
+        let at = [self.uv[0] * borders[0][0][3], self.uv[1] * borders[0][1][3]];
+        let mut room = self.level.width().splat(f32::MAX);
+        for line in borders.as_flattened() {
+            room = room.min(dot([line[0], line[1]], at) + line[2]);
+        }
+        let [across, down] = self.sides;
+        !room.simd_gt((dot(across, across) + dot(down, down)).sqrt() * MOST_REACH)
+    }
+
     /// Keeps the taps on the inner side of three pairs of lines, by squashing the footprint against
     /// the nearer of each. Returns the coarsest level that they can read without reaching across one.
     #[inline(always)]
-    pub fn keep_within(&mut self, [lines, twins]: [[[V; 4]; 3]; 2]) -> V {
+    pub fn keep_within(&mut self, [lines, twins]: &Borders<V>) -> V {
         let size = [lines[0][3], lines[1][3]];
         let mut at = [self.uv[0] * size[0], self.uv[1] * size[1]];
         let mut room = self.level.width().splat(LONGEST_SIDE);
         let (start, is_split) = (at, self.splits[0].simd_gt(0.0));
-        for (line, twin) in lines.iter().zip(&twins) {
+        for (line, twin) in lines.iter().zip(twins) {
             let distances =
                 [dot([line[0], line[1]], at) + line[2], dot([twin[0], twin[1]], at) + twin[2]];
             let is_line = distances[0].simd_le(distances[1]);

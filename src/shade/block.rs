@@ -170,7 +170,7 @@ impl ShadingBlock {
             dispatch_widest!(job.simd, width => for first in points.vectors(width) {
                 let rows = request.surfaces.of_lanes(width, points, first);
                 let place = rows.place(load(width, &points.at, first));
-                self.color_reads.ask(first, rows.footprint(kind, &place, 2.0 * request.mask.radius));
+                self.color_reads.ask(first, rows.footprint(kind, &place, 2.0 * request.mask.radius), place.is_charted);
             });
             self.multiply_by::<0, 3>(kind, request, points);
         }
@@ -216,10 +216,18 @@ impl ShadingBlock {
             let ([has_colors, has_opacities], spacing) =
                 (request.maps(), 2.0 * request.mask.radius);
             if has_colors {
-                self.color_reads.ask(first, rows.footprint(MapKind::Color, &place, spacing));
+                self.color_reads.ask(
+                    first,
+                    rows.footprint(MapKind::Color, &place, spacing),
+                    place.is_charted,
+                );
             }
             if has_opacities {
-                self.opacity_reads.ask(first, rows.footprint(MapKind::Opacity, &place, spacing));
+                self.opacity_reads.ask(
+                    first,
+                    rows.footprint(MapKind::Opacity, &place, spacing),
+                    place.is_charted,
+                );
             }
         }
     }

@@ -42,6 +42,51 @@ impl Spreads {
         store(&mut self.splits, first, splits);
         self.level.set(first, level);
     }
+
+    /// Under the anisotropic filter, each point's `level` becomes the coarsest that it may read.
+    #[inline(always)]
+    fn split<V: Floats>(
+        &mut self,
+        width: Width<V>,
+        filter: TextureFilter,
+        points: &Points,
+        materials: &Values,
+        first: usize,
+    ) {
+        let (Spread { uv, sides, .. }, zero) = (self.get(width, first), width.splat(0.0));
+        let (mut splits, mut level) = ([zero; 2], zero);
+        match filter {
+            TextureFilter::Nearest | TextureFilter::Bilinear => {}
+            TextureFilter::Trilinear => level = level_of_detail(sides),
+            TextureFilter::Anisotropic => {
+                let (at, centre) =
+                    (load(width, &points.at, first), load(width, &points.centre, first));
+                let spread = Spread::new(uv, sides, [at[0] - centre[0], at[1] - centre[1]]);
+                let [[a, b], [c, d]] = spread.sides;
+                store(&mut self.sides, first, [a, b, c, d]);
+                let is_read = materials.get::<_, V>(width.0, first).simd_ge(0.0);
+                splits = [
+                    is_read.select(spread.splits[0], zero),
+                    is_read.select(spread.splits[1], zero),
+                ];
+                level = splits[0].simd_gt(0.0).select(width.splat(f32::MAX), zero);
+            }
+            TextureFilter::Feibush => unreachable!("that filter reads no taps"),
+        }
+        store(&mut self.splits, first, splits);
+        self.level.set(first, level);
+    }
+
+    #[inline(always)]
+    fn choose_levels<V: Floats>(&mut self, width: Width<V>, points: &Points) {
+        for first in points.vectors(width) {
+            let mut spread = self.get(width, first);
+            if spread.splits[0].simd_gt(0.0).any_true() {
+                spread.choose_level(spread.level);
+                self.set(first, spread);
+            }
+        }
+    }
 }
 
 /// The reads of one kind of map.
@@ -50,12 +95,14 @@ pub(super) struct Reads {
     spreads: Spreads,
     /// The material of each point whose map is yet to be read, and otherwise −1.
     unread: Values,
+    is_charted: Values,
 }
 
 impl Reads {
     /// Notes where the points from `first` on fall in their textures.
     #[inline(always)]
-    pub fn ask<V: Floats>(&mut self, first: usize, footprint: Footprint<V>) {
+    pub fn ask<V: Floats>(&mut self, first: usize, footprint: Footprint<V>, is_charted: V) {
+        self.is_charted.set(first, is_charted);
         let [across, down] = footprint.sides();
         store(&mut self.spreads.uv, first, footprint.uv);
         store(&mut self.spreads.sides, first, [across[0], across[1], down[0], down[1]]);
@@ -94,44 +141,20 @@ impl Reads {
     /// Chooses every point's taps and level, which depend on no more of its map than the size.
     #[inline(never)]
     fn spread(&mut self, request: &Request, kind: MapKind, points: &Points, materials: &Values) {
-        let job = request.tile.job;
+        let (job, spreads) = (request.tile.job, &mut self.spreads);
+        if job.uniforms.footprint_scale != 1.0 {
+            let sides = spreads.sides.iter_mut().flat_map(|side| &mut side.0);
+            sides.for_each(|texels| *texels *= job.uniforms.footprint_scale);
+        }
         dispatch_sixteen!(job.simd, width => for first in points.vectors(width) {
-            self.split(width, request, points, materials, first);
+            spreads.split(width, job.uniforms.texture_filter, points, materials, first);
         });
         if job.uniforms.texture_filter == TextureFilter::Anisotropic {
-            dispatch_widest!(job.simd, width => self.fit(width, request, kind, points));
-            dispatch_sixteen!(job.simd, width => self.choose_levels(width, points));
-        }
-    }
-
-    #[inline(always)]
-    fn split<V: Floats>(
-        &mut self,
-        width: Width<V>,
-        request: &Request,
-        points: &Points,
-        materials: &Values,
-        first: usize,
-    ) {
-        let (uniforms, zero) = (&request.tile.job.uniforms, width.splat(0.0));
-        let Spread { uv, sides: [[a, b], [c, d]], .. } = self.spreads.get(width, first);
-        let scale = uniforms.footprint_scale;
-        let sides = [[a * scale, b * scale], [c * scale, d * scale]];
-        let one_tap = Spread { uv, sides, splits: [zero; 2], level: zero };
-        let spread = match uniforms.texture_filter {
-            TextureFilter::Nearest | TextureFilter::Bilinear => one_tap,
-            TextureFilter::Trilinear => Spread { level: level_of_detail(sides), ..one_tap },
-            TextureFilter::Anisotropic => {
-                let (at, centre) =
-                    (load(width, &points.at, first), load(width, &points.centre, first));
-                let mut spread = Spread::new(uv, sides, [at[0] - centre[0], at[1] - centre[1]]);
-                let is_read = materials.get::<_, V>(width.0, first).simd_ge(0.0);
-                spread.splits.iter_mut().for_each(|split| *split = is_read.select(*split, zero));
-                spread
+            if job.uniforms.has_charts {
+                dispatch_widest!(job.simd, width => self.fit(width, request, kind, points));
             }
-            TextureFilter::Feibush => unreachable!("that filter reads no taps"),
-        };
-        self.spreads.set(first, spread);
+            dispatch_sixteen!(job.simd, width => self.spreads.choose_levels(width, points));
+        }
     }
 
     /// Keeps the taps within their charts. Each point's `level` becomes the coarsest it may read.
@@ -145,24 +168,14 @@ impl Reads {
     ) {
         for first in points.vectors(width) {
             let mut spread = self.spreads.get(width, first);
-            if spread.splits[0].simd_gt(0.0).any_true() {
-                spread.level = width.splat(f32::MAX);
-                if request.tile.job.uniforms.has_charts {
-                    let rows = request.surfaces.of_lanes(width, points, first);
-                    spread.level = spread.keep_within(rows.chart_borders(kind));
-                }
-                self.spreads.set(first, spread);
+            let lanes =
+                (spread.splits[0] * self.is_charted.get::<_, V>(width.0, first)).simd_gt(0.0);
+            if !lanes.any_true() {
+                continue;
             }
-        }
-    }
-
-    #[inline(always)]
-    fn choose_levels<V: Floats>(&mut self, width: Width<V>, points: &Points) {
-        for first in points.vectors(width) {
-            let mut spread = self.spreads.get(width, first);
-            let is_split = spread.splits[0].simd_gt(0.0);
-            if is_split.any_true() {
-                spread.choose_level(is_split.select(spread.level, width.splat(0.0)));
+            let borders = request.surfaces.of_lanes(width, points, first).chart_borders(kind);
+            if (lanes & spread.may_reach(&borders)).any_true() {
+                spread.level = spread.keep_within(&borders).min(spread.level);
                 self.spreads.set(first, spread);
             }
         }

@@ -11,7 +11,7 @@ use super::anisotropic::Spread;
 use super::points::{BLOCK, Values};
 use super::reads::Spreads;
 use super::sampler::{bilinear, describe_one, locate, mix, wrap};
-use super::texels::{Precision, Storage, Stretch, TexelPair, TexelReader};
+use super::texels::{Precision, Section, Storage, TexelPair, TexelReader};
 use crate::base::simd::{Column, Floats, LANES, Width, Words, dispatch_widest, inlined, prefetch};
 use crate::raster::Job;
 use crate::scene::material::TextureMap;
@@ -122,17 +122,17 @@ impl Taps {
                     (level << 2).gather4(bytemuck::cast_slice(levels))
                 };
                 read.storage[step] = reader.storage::<V>(start);
-                let stretch = reader.stretch(read.storage[step]);
+                let section = reader.section(read.storage[step]);
                 let size = [V::from_ints(columns.bitcast()), V::from_ints(rows.bitcast())];
-                let (start, first_tap) = (start - stretch.first, place);
+                let (start, first_tap) = (start - section.first, place);
                 for &[u, v] in &places[..read.tap_count] {
                     let (column, toward_right) = locate(u, size[0], clamp[0], is_nearest);
                     let (row, toward_top) = locate(v, size[1], clamp[1], is_nearest);
                     // The other lanes read the level's first texel, which stays in the cache.
                     let lower =
                         start + V::select_words(lanes, row * stride + column, width.splat_word(0));
-                    taps.set(place, lower.min(stretch.last));
-                    taps.set(place + V::LEN, (lower + stride).min(stretch.last));
+                    taps.set(place, lower.min(section.last));
+                    taps.set(place + V::LEN, (lower + stride).min(section.last));
                     taps.set(place + 2 * V::LEN, toward_right.to_bits());
                     taps.set(place + 3 * V::LEN, toward_top.to_bits());
                     place += TAP * V::LEN;
@@ -143,7 +143,7 @@ impl Taps {
                     let rows = taps.lanes(first_tap + tap * TAP * V::LEN, 2 * V::LEN);
                     for pair in 0..V::LEN / 2 {
                         let index = rows[pair % 2 * V::LEN + 2 * pair];
-                        prefetch(stretch.words, index.wrapping_mul(stretch.unit));
+                        prefetch(section.words, index.wrapping_mul(section.unit));
                     }
                 }
             }
@@ -168,7 +168,7 @@ impl Taps {
                 let taps;
                 (taps, rest) = rest.split_at(read.tap_count * TAP * V::LEN);
                 let (storage, taps) = (read.storage[step], (taps, &weights));
-                let Stretch { words, .. } = reader.stretch(storage);
+                let Section { words, .. } = reader.section(storage);
                 let pairs = inlined(
                     #[inline(always)]
                     |at: &[u32]| V::Bits::gather_pairs(simd, at, words),

@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use crate::base::simd::{Floats, MOST_LANES, Words, last_start};
+use crate::base::simd::{Floats, MOST_LANES, Words, last_start, prefetch};
 use crate::scene::texture::{Curve, Packing, ROOT_FIELDS, Texel, Texture};
 
 /// Whether a texel may be off by about half an 8-bit level, if that is quicker.
@@ -28,7 +28,7 @@ pub(super) enum Storage {
 
 /// Part of a texture's words, with `unit` of them for each texel.
 #[derive(Clone, Copy)]
-pub(super) struct Stretch<'a> {
+pub(super) struct Section<'a> {
     pub words: &'a [u32],
     pub unit: u32,
     /// The index of its first texel in the texture.
@@ -65,12 +65,12 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
 
     /// The texels that are stored in one way.
     #[inline(always)]
-    pub(super) fn stretch(&self, storage: Storage) -> Stretch<'a> {
+    pub(super) fn section(&self, storage: Storage) -> Section<'a> {
         let (first, unit) = if storage == Storage::Wide { (self.first_wide, 2) } else { (0, 1) };
         let words = &self.words[first as usize..];
         let last =
             if storage == Storage::Other { u32::MAX } else { last_start(words, 2 * unit, unit) };
-        Stretch { words, unit: unit as u32, first, last }
+        Section { words, unit: unit as u32, first, last }
     }
 
     #[inline(always)]
@@ -122,6 +122,14 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
             starts = V::from_bits(index).width().ramp().to_ints().cast_unsigned() << 2;
         }
         Self::unpack(starts.gather4(words))
+    }
+
+    /// Asks for the texels that [`Self::exact_pair`] will read to be brought into the cache.
+    #[inline(always)]
+    pub fn prefetch<V: Floats>(&self, index: V::Bits) {
+        let mut starts = index << 1;
+        std::hint::black_box(&mut starts);
+        starts.as_slice().iter().for_each(|&start| prefetch(self.words, start));
     }
 
     #[inline(always)]

@@ -35,7 +35,7 @@ pub(crate) trait Words: OnCpu + SimdInt<<Self as OnCpu>::Cpu, Element = u32> {
         // Loads from the stack are cheaper than moves out of a vector register.
         std::hint::black_box(&mut starts);
         // SAFETY: four words lie at every start.
-        unsafe { Self::transposed::<1>(self.token(), starts.as_slice(), words) }
+        unsafe { Self::transposed::<1, 1>(self.token(), starts.as_slice(), words)[0] }
     }
 
     /// The first two of the words that [`Self::gather4`] reads.
@@ -60,14 +60,10 @@ pub(crate) trait Words: OnCpu + SimdInt<<Self as OnCpu>::Cpu, Element = u32> {
         starts: &[u32],
         words: &[u32],
     ) -> [[Self; 4]; N] {
-        let all = Self::from_slice(simd, starts);
-        assert!(all.simd_le(last_start(words, 4 * N, UNIT)).all_true());
-        let mut rows = [[all; 4]; N];
-        for (index, row) in rows.iter_mut().enumerate() {
-            // SAFETY: `N` rows lie at every start, and there is a start for every lane.
-            *row = unsafe { Self::transposed::<UNIT>(simd, starts, &words[4 * index..]) };
-        }
-        rows
+        let last = last_start(words, 4 * N, UNIT);
+        assert!(Self::from_slice(simd, starts).simd_le(last).all_true());
+        // SAFETY: `N` rows lie at every start, and there is a start for every lane.
+        unsafe { Self::transposed::<UNIT, N>(simd, starts, words) }
     }
 
     /// The same for two words.
@@ -79,12 +75,12 @@ pub(crate) trait Words: OnCpu + SimdInt<<Self as OnCpu>::Cpu, Element = u32> {
     }
 
     /// # Safety
-    /// Four words must lie at each lane's start, times `UNIT`.
-    unsafe fn transposed<const UNIT: usize>(
+    /// `N` rows of four words must lie at each lane's start times `UNIT`.
+    unsafe fn transposed<const UNIT: usize, const N: usize>(
         simd: Self::Cpu,
         starts: &[u32],
         words: &[u32],
-    ) -> [Self; 4];
+    ) -> [[Self; 4]; N];
 
     /// # Safety
     /// Two words must lie at each lane's start.
@@ -122,12 +118,16 @@ fn start(starts: &[u32], lane: usize) -> usize {
 }
 
 #[inline(always)]
-fn columns_one_by_one<W: Words, const N: usize>(starts: W, unit: usize, words: &[u32]) -> [W; N] {
-    let mut columns = [starts; N];
-    for (k, column) in columns.iter_mut().enumerate() {
-        *column = one_by_one(starts, |start| words[start * unit + k]);
+fn rows_one_by_one<W: Words, const K: usize, const N: usize>(
+    starts: W,
+    unit: usize,
+    words: &[u32],
+) -> [[W; K]; N] {
+    let mut rows = [[starts; K]; N];
+    for (index, column) in rows.as_flattened_mut().iter_mut().enumerate() {
+        *column = one_by_one(starts, |start| words[start * unit + index]);
     }
-    columns
+    rows
 }
 
 impl<S: Simd> Words for u32x8<S> {
@@ -149,32 +149,45 @@ impl<S: Simd> Words for u32x8<S> {
                 ]
             };
         }
-        columns_one_by_one(Self::from_slice(simd, starts), 1, words)
+        rows_one_by_one::<_, 2, 1>(Self::from_slice(simd, starts), 1, words)[0]
     }
 
     #[inline(always)]
-    unsafe fn transposed<const UNIT: usize>(simd: S, starts: &[u32], words: &[u32]) -> [Self; 4] {
+    unsafe fn transposed<const UNIT: usize, const N: usize>(
+        simd: S,
+        starts: &[u32],
+        words: &[u32],
+    ) -> [[Self; 4]; N] {
         #[cfg(target_arch = "x86_64")]
         if simd.level().as_avx2().is_some() {
             // SAFETY: the token proves that the CPU has AVX2, and the caller that each
             // unaligned 16-byte load lies inside `words`.
             return unsafe {
-                let at = |lane: usize| words.as_ptr().add(start(starts, lane) * UNIT).cast();
-                let a = _mm256_loadu2_m128i(at(4), at(0));
-                let b = _mm256_loadu2_m128i(at(5), at(1));
-                let c = _mm256_loadu2_m128i(at(6), at(2));
-                let d = _mm256_loadu2_m128i(at(7), at(3));
-                let (ab_low, ab_high) = (_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b));
-                let (cd_low, cd_high) = (_mm256_unpacklo_epi32(c, d), _mm256_unpackhi_epi32(c, d));
-                [
-                    _mm256_unpacklo_epi64(ab_low, cd_low).simd_into(simd),
-                    _mm256_unpackhi_epi64(ab_low, cd_low).simd_into(simd),
-                    _mm256_unpacklo_epi64(ab_high, cd_high).simd_into(simd),
-                    _mm256_unpackhi_epi64(ab_high, cd_high).simd_into(simd),
-                ]
+                let mut loaded = [[_mm256_setzero_si256(); 4]; N];
+                for lane in 0..4 {
+                    let (low, high) = (start(starts, lane), start(starts, lane + 4));
+                    for (row, loaded) in loaded.iter_mut().enumerate() {
+                        let at = |start: usize| words.as_ptr().add(4 * row + start * UNIT).cast();
+                        loaded[lane] = _mm256_loadu2_m128i(at(high), at(low));
+                    }
+                }
+                let mut rows = [[Self::splat(simd, 0); 4]; N];
+                for (row, &[a, b, c, d]) in rows.iter_mut().zip(&loaded) {
+                    let (ab_low, ab_high) =
+                        (_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b));
+                    let (cd_low, cd_high) =
+                        (_mm256_unpacklo_epi32(c, d), _mm256_unpackhi_epi32(c, d));
+                    *row = [
+                        _mm256_unpacklo_epi64(ab_low, cd_low).simd_into(simd),
+                        _mm256_unpackhi_epi64(ab_low, cd_low).simd_into(simd),
+                        _mm256_unpacklo_epi64(ab_high, cd_high).simd_into(simd),
+                        _mm256_unpackhi_epi64(ab_high, cd_high).simd_into(simd),
+                    ];
+                }
+                rows
             };
         }
-        columns_one_by_one(Self::from_slice(simd, starts), UNIT, words)
+        rows_one_by_one(Self::from_slice(simd, starts), UNIT, words)
     }
 
     #[inline(always)]
@@ -215,32 +228,45 @@ impl<S: Simd> Words for u32x16<S> {
     }
 
     #[inline(always)]
-    unsafe fn transposed<const UNIT: usize>(simd: S, starts: &[u32], words: &[u32]) -> [Self; 4] {
+    unsafe fn transposed<const UNIT: usize, const N: usize>(
+        simd: S,
+        starts: &[u32],
+        words: &[u32],
+    ) -> [[Self; 4]; N] {
         #[cfg(target_arch = "x86_64")]
         if simd.level().as_avx512().is_some() {
             // SAFETY: the token proves that the CPU has AVX-512, and the caller that each
             // unaligned 16-byte load lies inside `words`.
             return unsafe {
-                let at = |lane: usize| words.as_ptr().add(start(starts, lane) * UNIT).cast();
-                let mut rows = [_mm512_setzero_si512(); 4];
-                for (lane, row) in rows.iter_mut().enumerate() {
-                    *row = _mm512_castsi128_si512(_mm_loadu_si128(at(lane)));
-                    *row = _mm512_inserti32x4::<1>(*row, _mm_loadu_si128(at(lane + 4)));
-                    *row = _mm512_inserti32x4::<2>(*row, _mm_loadu_si128(at(lane + 8)));
-                    *row = _mm512_inserti32x4::<3>(*row, _mm_loadu_si128(at(lane + 12)));
+                let mut loaded = [[_mm512_setzero_si512(); 4]; N];
+                for lane in 0..4 {
+                    let quarter = |quarter: usize| start(starts, 4 * quarter + lane);
+                    let (a, b, c, d) = (quarter(0), quarter(1), quarter(2), quarter(3));
+                    for (row, loaded) in loaded.iter_mut().enumerate() {
+                        let at = |start: usize| words.as_ptr().add(4 * row + start * UNIT).cast();
+                        let mut all = _mm512_castsi128_si512(_mm_loadu_si128(at(a)));
+                        all = _mm512_inserti32x4::<1>(all, _mm_loadu_si128(at(b)));
+                        all = _mm512_inserti32x4::<2>(all, _mm_loadu_si128(at(c)));
+                        loaded[lane] = _mm512_inserti32x4::<3>(all, _mm_loadu_si128(at(d)));
+                    }
                 }
-                let [a, b, c, d] = rows;
-                let (ab_low, ab_high) = (_mm512_unpacklo_epi32(a, b), _mm512_unpackhi_epi32(a, b));
-                let (cd_low, cd_high) = (_mm512_unpacklo_epi32(c, d), _mm512_unpackhi_epi32(c, d));
-                [
-                    _mm512_unpacklo_epi64(ab_low, cd_low).simd_into(simd),
-                    _mm512_unpackhi_epi64(ab_low, cd_low).simd_into(simd),
-                    _mm512_unpacklo_epi64(ab_high, cd_high).simd_into(simd),
-                    _mm512_unpackhi_epi64(ab_high, cd_high).simd_into(simd),
-                ]
+                let mut rows = [[Self::splat(simd, 0); 4]; N];
+                for (row, &[a, b, c, d]) in rows.iter_mut().zip(&loaded) {
+                    let (ab_low, ab_high) =
+                        (_mm512_unpacklo_epi32(a, b), _mm512_unpackhi_epi32(a, b));
+                    let (cd_low, cd_high) =
+                        (_mm512_unpacklo_epi32(c, d), _mm512_unpackhi_epi32(c, d));
+                    *row = [
+                        _mm512_unpacklo_epi64(ab_low, cd_low).simd_into(simd),
+                        _mm512_unpackhi_epi64(ab_low, cd_low).simd_into(simd),
+                        _mm512_unpacklo_epi64(ab_high, cd_high).simd_into(simd),
+                        _mm512_unpackhi_epi64(ab_high, cd_high).simd_into(simd),
+                    ];
+                }
+                rows
             };
         }
-        columns_one_by_one(Self::from_slice(simd, starts), UNIT, words)
+        rows_one_by_one(Self::from_slice(simd, starts), UNIT, words)
     }
 
     #[inline(always)]

@@ -6,6 +6,7 @@
 
 mod column;
 mod dispatch;
+mod list;
 mod math;
 mod memory;
 mod rows;
@@ -16,6 +17,7 @@ use fearless_simd::{Level, f32x4, f32x8, f64x4};
 
 pub(crate) use column::Column;
 pub(crate) use dispatch::{at_every_level, dispatch, dispatch_sixteen, dispatch_widest};
+pub(crate) use list::List;
 pub(crate) use math::{exp2, log2, polynomial, rough_log2};
 pub(crate) use memory::{Words, last_start, prefetch};
 pub(crate) use rows::{Row, gather_columns, to_columns, to_rows};

@@ -111,6 +111,12 @@ impl<V: Floats> Width<V> {
         V::from_slice(self.0, &RAMP[..V::LEN])
     }
 
+    /// The first `count` lanes, or all if there are no more.
+    #[inline(always)]
+    pub fn first_lanes(self, count: usize) -> V::Mask {
+        self.ramp().simd_lt(count.min(MOST_LANES) as i32 as f32)
+    }
+
     #[inline(always)]
     pub fn splat_word(self, word: u32) -> V::Bits {
         V::Bits::splat(self.0, word)

@@ -26,6 +26,8 @@ pub(in crate::shade) struct Barycentrics<V> {
     /// The material's index, or −1 in a lane that holds no triangle.
     pub material: V,
     pub opacity: V,
+    /// One if the face is near the border of its chart, and otherwise zero.
+    pub is_charted: V,
 }
 
 /// Access to the rows of one surface in each lane.
@@ -52,6 +54,7 @@ pub(in crate::shade) trait Rows<V: Floats> {
             sum_slope: [a[0] + b[0] + c[0], a[1] + b[1] + c[1]],
             material: a[3],
             opacity: b[3],
+            is_charted: c[3],
         }
     }
 

@@ -1,13 +1,16 @@
 //! The rows of a surface that place it in a texture. [`Layout`](super::Layout) describes them.
 
-use glam::{DVec2, DVec3, Vec3};
+use fearless_simd::f64x4;
+use fearless_simd::prelude::*;
+use glam::{DVec2, Vec4};
 
 use super::Row;
+use super::setup::Weights;
 use crate::base::grid::SIDE;
-use crate::base::plane::{greater, lesser};
-use crate::base::simd::each;
+use crate::base::plane::greater;
+use crate::base::simd::{each, inlined, narrow};
 use crate::raster::Uniforms;
-use crate::scene::charts::{Margin, Margins};
+use crate::scene::charts::Margins;
 use crate::scene::material::TextureMap;
 use crate::scene::mesh::Attributes;
 
@@ -18,9 +21,9 @@ const NEAREST_INSET: f64 = 1.0 / 128.0;
 
 /// Where in a map the corners lie.
 #[inline(always)]
-pub(super) fn nearby_uv(
+pub(super) fn nearby_uv<S: Simd>(
     map: &TextureMap,
-    weights: [DVec3; 3],
+    weights: Weights<S>,
     corners: [&Attributes; 3],
 ) -> [DVec2; 3] {
     let uv = each(|k| map.at(corners[k].uv));
@@ -29,23 +32,32 @@ pub(super) fn nearby_uv(
     }
     // Far along a repeating texture, an f32 has no digits left for the place within a repeat.
     // So the whole repeats at the tile's middle are taken off first.
-    let middle = DVec3::new(SIDE as f64 / 2.0, SIDE as f64 / 2.0, 1.0);
-    let [a, b, c] = each(|k| greater(weights[k].dot(middle), 1e-30));
+    let middle = SIDE as f64 / 2.0;
+    let [a, b, c] = each(
+        #[inline(always)]
+        |k| greater((weights[k][0] + weights[k][1]) * middle + weights[k][2], 1e-30),
+    );
     let repeats = ((uv[0] * a + uv[1] * b + uv[2] * c) / (a + b + c)).trunc();
     each(|k| uv[k] - DVec2::select(map.clamp.into(), DVec2::ZERO, repeats))
 }
 
 #[inline(always)]
-pub(super) fn map_rows(
+pub(super) fn map_rows<S: Simd>(
     uniforms: &Uniforms,
     map: &TextureMap,
-    weights: [DVec3; 3],
+    weights: Weights<S>,
     uv: [DVec2; 3],
 ) -> [Row; 3] {
-    let plane = |k: usize| weights[0] * uv[0][k] + weights[1] * uv[1][k] + weights[2] * uv[2][k];
-    let least = |k: usize| lesser(uv[0][k], lesser(uv[1][k], uv[2][k]));
-    let most = |k: usize| greater(uv[0][k], greater(uv[1][k], uv[2][k]));
-    let (mut low, mut high) = (DVec2::new(least(0), least(1)), DVec2::new(most(0), most(1)));
+    let plane = inlined(
+        #[inline(always)]
+        |k: usize| {
+            Vec4::from(
+                narrow(weights[0] * uv[0][k] + weights[1] * uv[1][k] + weights[2] * uv[2][k])
+                    .to_array(),
+            )
+        },
+    );
+    let (mut low, mut high) = (uv[0].min(uv[1].min(uv[2])), uv[0].max(uv[1].max(uv[2])));
     let size = map.texture.size();
     // The true image has no inset, and a reference shades no point outside a face.
     if uniforms.is_nearest(map) && !uniforms.is_reference {
@@ -53,8 +65,8 @@ pub(super) fn map_rows(
         (low, high) = (low + inset, high - inset);
     }
     [
-        plane(0).extend(size.x).as_vec4().to_array(),
-        plane(1).extend(size.y).as_vec4().to_array(),
+        plane(0).with_w(size.x as f32).to_array(),
+        plane(1).with_w(size.y as f32).to_array(),
         [low.x as f32, high.x as f32, low.y as f32, high.y as f32],
     ]
 }
@@ -67,30 +79,64 @@ pub(super) fn map_rows(
 ///     +---------------+      the margin tapers to nothing.
 ///      `.    face   .'
 /// ```
+///
+/// With no margins, every line is infinitely far.
 #[inline(always)]
-pub(super) fn write_chart(map: &TextureMap, uv: [DVec2; 3], margins: &Margins, rows: &mut [Row]) {
+pub(super) fn write_chart<S: Simd>(
+    simd: S,
+    map: &TextureMap,
+    uv: [DVec2; 3],
+    margins: Option<&Margins>,
+    rows: &mut [Row],
+) {
     let size = map.texture.size();
-    let at = each(|k| uv[k] * size);
+    let (sizes, at) = (size.as_vec2(), each(|k| uv[k] * size));
+    let unbounded = |k: usize| [0.0, 0.0, f32::MAX, sizes[k % 2]];
+    let Some(margins) = margins else {
+        return rows
+            .iter_mut()
+            .enumerate()
+            .for_each(|(row, numbers)| *numbers = unbounded(row % 3));
+    };
+    // Lane k is edge k. Each of these is turned by some corners.
+    let lanes = inlined(
+        #[inline(always)]
+        |[a, b, c]: [f64; 3], turn: usize| {
+            f64x4::simd_from(simd, [[a, b, c, a], [b, c, a, b], [c, a, b, c]][turn])
+        },
+    );
     let doubled_area = (at[1] - at[0]).perp_dot(at[2] - at[0]);
+    let (u, v, sign) = (each(|k| at[k].x), each(|k| at[k].y), doubled_area.signum());
     // The barycentric coordinate of the corner that faces each edge, times twice the area.
-    let edges = each(|k| {
-        let inward = (at[(k + 1) % 3] - at[k]).perp() * doubled_area.signum();
-        inward.extend(-inward.dot(at[k]))
-    });
-    for (k, &Margin { middle, tapers }) in margins.iter().enumerate() {
-        // It runs from −1 at the edge's start to 1 at its end, times the same.
-        let along = edges[(k + 2) % 3] - edges[(k + 1) % 3];
-        for (end, sign) in [1.0, -1.0].into_iter().enumerate() {
-            let line = if middle.is_finite() {
+    let [own, next, last] = each(
+        #[inline(always)]
+        |turn| {
+            let (from, to) = (
+                [lanes(u, turn), lanes(v, turn)],
+                [lanes(u, (turn + 1) % 3), lanes(v, (turn + 1) % 3)],
+            );
+            let inward = [(from[1] - to[1]) * sign, (to[0] - from[0]) * sign];
+            [inward[0], inward[1], -(inward[0] * from[0] + inward[1] * from[1])]
+        },
+    );
+    let middle = lanes(each(|k| margins[k].middle.into()), 0);
+    for (end, sign) in [1.0, -1.0].into_iter().enumerate() {
+        let taper = lanes(each(|k| margins[k].tapers[end].into()), 0) * (sign / 255.0);
+        let [a, b, c] = each(
+            #[inline(always)]
+            |k| {
+                // `last − next` runs from −1 at the edge's start to 1 at its end, times the same.
                 let width =
-                    DVec3::Z * doubled_area.abs() + along * (sign * f64::from(tapers[end]) / 255.0);
-                let line = edges[k] + width * f64::from(middle);
-                // A tap's reach is a square, so a distance is half the side of the square that fits.
-                (line * (1.0 / (line.x.abs() + line.y.abs() + 1e-9))).as_vec3()
-            } else {
-                Vec3::Z * f32::MAX
-            };
-            rows[3 * end + k] = line.extend(size[k % 2] as f32).to_array();
+                    (last[k] - next[k]) * taper + if k == 2 { doubled_area.abs() } else { 0.0 };
+                own[k] + width * middle
+            },
+        );
+        // A tap's reach is a square, so a distance is half the side of the square that fits.
+        let scale = (a.abs() + b.abs() + 1e-9).recip();
+        let (a, b, c) = (narrow(a * scale), narrow(b * scale), narrow(c * scale));
+        for (k, margin) in margins.iter().enumerate() {
+            let line = [a[k], b[k], c[k], sizes[k % 2]];
+            rows[3 * end + k] = if margin.middle.is_finite() { line } else { unbounded(k) };
         }
     }
 }

@@ -30,8 +30,7 @@ pub(crate) use setup::texture_planes;
 
 use super::points::Points;
 use crate::base::simd::{Floats, LANES, Row, Width, dispatch, inlined, prefetch, set_bits};
-use crate::raster::{Tile, Triangle};
-use crate::scene::charts::UNBOUNDED;
+use crate::raster::Tile;
 use crate::scene::material::MapKind;
 
 /// The row at which each optional part of a surface starts. A part is three rows, or none if the
@@ -69,16 +68,15 @@ impl Layout {
     }
 }
 
-/// The first row of the weights' planes. A plane leaves its row's fourth place spare, and the first
-/// two of those hold the material's index and its opacity.
+/// The first row of the weights' planes. A plane leaves its row's fourth place spare, and those
+/// hold the material's index, its opacity, and one if the face is near another chart.
 const WEIGHTS: usize = 0;
 /// The first row of the corners' normals under Phong shading, else of their diffuse light. The
 /// spare places hold the material's diffuse colour.
 const LIGHT: usize = 3;
 
-/// A face is prefetched this many triangles ahead of its attributes, and those as far ahead of the
-/// set-up, to hide the waits for memory.
-const PREFETCH_DISTANCE: usize = 8;
+/// The attributes of so many faces are prefetched together, to hide the waits for memory.
+const BATCH: usize = 32;
 
 /// The surfaces of a tile. Only those that are asked for are set up.
 #[derive(Default)]
@@ -177,33 +175,18 @@ impl Surfaces {
     fn write_pending<S: Simd>(&mut self, simd: S, tile: &Tile) {
         let first = self.rows.len();
         self.rows.resize(first + self.pending.len() * self.layout.end, [0.0; 4]);
-        let margins = |triangle: &Triangle| match tile.job.uniforms.has_charts {
-            true => tile.seen(triangle).instance.chart_margins(&tile.job.scene.materials),
-            false => &[],
-        };
-        let triangle = |turn: usize| Some(&tile.triangles[*self.pending.get(turn)? as usize]);
-        for turn in 0..self.pending.len() + 2 * PREFETCH_DISTANCE {
-            if let Some(triangle) = triangle(turn) {
+        let mut surfaces = self.rows[first..].chunks_exact_mut(self.layout.end);
+        for batch in self.pending.chunks(BATCH) {
+            for &index in batch {
+                let triangle = &tile.triangles[index as usize];
                 let (mesh, face) = (tile.seen(triangle).mesh, triangle.id.face);
                 prefetch(&mesh.faces, face);
-                prefetch(&mesh.corners, face);
-                if tile.job.uniforms.has_charts {
-                    prefetch(margins(triangle), face);
-                }
+                mesh.corners[face as usize]
+                    .iter()
+                    .for_each(|&corner| prefetch(&mesh.attributes, corner));
             }
-            if let Some(triangle) = triangle(turn.wrapping_sub(PREFETCH_DISTANCE)) {
-                let mesh = tile.seen(triangle).mesh;
-                for corner in mesh.corners[triangle.id.face as usize] {
-                    prefetch(&mesh.attributes, corner);
-                }
-            }
-            if let Some(triangle) = triangle(turn.wrapping_sub(2 * PREFETCH_DISTANCE)) {
-                let rows =
-                    &mut self.rows[first + (turn - 2 * PREFETCH_DISTANCE) * self.layout.end..];
-                // Another model of the scene may be the one that has an atlas.
-                let own = margins(triangle).get(triangle.id.face as usize);
-                let margins = tile.job.uniforms.has_charts.then(|| own.unwrap_or(&[UNBOUNDED; 3]));
-                setup::write(simd, tile, triangle, margins, &self.layout, rows);
+            for (&index, rows) in batch.iter().zip(&mut surfaces) {
+                setup::write(simd, tile, &tile.triangles[index as usize], &self.layout, rows);
             }
         }
         self.pending.clear();

@@ -1,25 +1,26 @@
 //! Writes the rows of one surface.
 
-use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
-use glam::{DVec3, DVec4, Vec3};
+use fearless_simd::{f32x8, f64x4};
+use glam::{DVec3, DVec4, Vec3, Vec3A};
 
 use super::{LIGHT, Layout, MapKind, Row, WEIGHTS, maps};
-use crate::base::simd::{each, inlined};
+use crate::base::simd::{dispatch, each, inlined, narrow};
 use crate::geometry::WHOLE_FACE;
 use crate::raster::{Tile, Triangle};
-use crate::scene::charts::Margins;
 use crate::scene::material::{Material, TextureMap};
 use crate::settings::Shading;
 use crate::shade::light;
 use crate::shade::light::Triple;
+
+/// Three planes. Each is its change per x, its change per y, its value at the origin, and a zero.
+pub(super) type Weights<S> = [f64x4<S>; 3];
 
 #[inline(always)]
 pub(super) fn write<S: Simd>(
     simd: S,
     tile: &Tile,
     triangle: &Triangle,
-    margins: Option<&Margins>,
     layout: &Layout,
     rows: &mut [Row],
 ) {
@@ -30,15 +31,29 @@ pub(super) fn write<S: Simd>(
     let material = &tile.job.scene.materials[material_index as usize];
     let corners = each(|k| &mesh.attributes[mesh.corners[index][k] as usize]);
     let positions = || seen.corners(triangle.id.face);
+    let margins = match uniforms.has_charts {
+        // Another model of the scene may be the one that has an atlas.
+        true => seen.instance.chart_margins(&tile.job.scene.materials).get(index),
+        false => None,
+    };
+    let margins = margins.filter(|all| all.iter().any(|it| it.middle.is_finite()));
     let mut put = inlined(
         #[inline(always)]
-        |first: usize, values: [Vec3; 3], spare: [f32; 3]| {
+        |first: usize, values: [Vec3A; 3], spare: [f32; 3]| {
             rows[first..first + 3].copy_from_slice(&each(|k| values[k].extend(spare[k]).into()));
         },
     );
 
-    let weights = weight_planes(tile, triangle);
-    put(WEIGHTS, each(|k| weights[k].as_vec3()), [material_index as f32, material.opacity, 0.0]);
+    let weights = weight_planes(simd, tile, triangle, is_front);
+    let planes = each(
+        #[inline(always)]
+        |k| Vec3A::from_vec4(narrow(weights[k]).to_array().into()),
+    );
+    put(
+        WEIGHTS,
+        planes,
+        [material_index as i32 as f32, material.opacity, margins.is_some().into()],
+    );
 
     // Both sides are lit, so normals are turned to the side that shows.
     let side = if is_front != face.normals_reversed { 1.0 } else { -1.0 };
@@ -72,14 +87,18 @@ pub(super) fn write<S: Simd>(
         );
     }
     if let Some(space) = uniforms.light_space.filter(|_| uniforms.has_places) {
-        write_places(weights, positions().map(|at| space.place(at)), &mut rows[layout.places..]);
+        write_places(
+            plain(weights),
+            positions().map(|at| space.place(at)),
+            &mut rows[layout.places..],
+        );
     }
     for &kind in &uniforms.map_kinds {
         let Some(map) = material.map(kind) else { continue };
         let uv = maps::nearby_uv(map, weights, corners);
         rows[layout.map(kind)..][..3].copy_from_slice(&maps::map_rows(uniforms, map, weights, uv));
-        if let Some(margins) = margins {
-            maps::write_chart(map, uv, margins, &mut rows[layout.chart(kind)..][..6]);
+        if uniforms.has_charts {
+            maps::write_chart(simd, map, uv, margins, &mut rows[layout.chart(kind)..][..6]);
         }
     }
 }
@@ -101,45 +120,74 @@ fn write_places([a, b, c]: [DVec3; 3], [p, q, r]: [DVec3; 3], rows: &mut [Row]) 
 /// The barycentrics before they are divided by their sum: three edge functions, each over the
 /// distance of the corner that it faces.
 #[inline(always)]
-fn weight_planes(tile: &Tile, triangle: &Triangle) -> [DVec3; 3] {
-    let (seen, face) = (tile.seen(triangle), triangle.id.face);
-    let is_front = seen.fronts[face as usize];
+fn weight_planes<S: Simd>(simd: S, tile: &Tile, triangle: &Triangle, is_front: bool) -> Weights<S> {
     let planes = if triangle.edges == WHOLE_FACE {
-        screen_planes(tile, triangle)
+        screen_planes(simd, tile, triangle)
     } else {
-        homogeneous_planes(tile, seen.corners(face))
+        let planes = homogeneous_planes(tile, tile.seen(triangle).corners(triangle.id.face));
+        each(
+            #[inline(always)]
+            |k| planes[k].extend(0.0).to_array().simd_into(simd),
+        )
     };
     // Only the weights' ratios matter, so they are made positive inside and scaled to fit an `f32`.
-    let size = (planes[0].abs() + planes[1].abs() + planes[2].abs()).element_sum();
-    let scale = if is_front { -1.0 } else { 1.0 } / (size + f64::MIN_POSITIVE);
-    each(|k| planes[k] * scale)
+    let sizes = planes[0].abs() + planes[1].abs() + planes[2].abs();
+    let scale =
+        if is_front { -1.0 } else { 1.0 } / (sizes[0] + sizes[1] + sizes[2] + f64::MIN_POSITIVE);
+    [planes[0] * scale, planes[1] * scale, planes[2] * scale]
 }
 
 /// Three planes U, V and Q on the screen, such that a map is read at (U/Q, V/Q).
 pub(crate) fn texture_planes(tile: &Tile, triangle: &Triangle, map: &TextureMap) -> [DVec3; 3] {
-    let (mesh, [a, b, c]) = (tile.seen(triangle).mesh, weight_planes(tile, triangle));
-    let uv =
-        mesh.corners[triangle.id.face as usize].map(|at| map.at(mesh.attributes[at as usize].uv));
+    let (seen, face) = (tile.seen(triangle), triangle.id.face as usize);
+    let [a, b, c] = dispatch!(tile.job.simd, simd => plain(weight_planes(simd, tile, triangle, seen.fronts[face])));
+    let uv = seen.mesh.corners[face].map(|at| map.at(seen.mesh.attributes[at as usize].uv));
     let plane = |k: usize| a * uv[0][k] + b * uv[1][k] + c * uv[2][k];
     [plane(0), plane(1), a + b + c]
 }
 
+#[inline(always)]
+fn plain<S: Simd>(weights: Weights<S>) -> [DVec3; 3] {
+    each(
+        #[inline(always)]
+        |k| DVec3::from_slice(weights[k].as_slice()),
+    )
+}
+
 /// The value at the first corner, and the steps from it to the others.
 #[inline(always)]
-fn from_first([a, b, c]: [Vec3; 3]) -> [Vec3; 3] {
+fn from_first([a, b, c]: [Vec3; 3]) -> [Vec3A; 3] {
+    let [a, b, c] = [Vec3A::from(a), b.into(), c.into()];
     [a, b - a, c - a]
 }
 
-/// The three weights as planes: per x, per y, and at the origin.
+/// The three weights, as cross products of the corners (x, y, 1).
 #[inline(always)]
-fn screen_planes(tile: &Tile, triangle: &Triangle) -> [DVec3; 3] {
-    let corners = each(|k| DVec3::new(triangle.x[k], triangle.y[k], 1.0));
-    each(|k| {
-        let plane = corners[(k + 1) % 3].cross(corners[(k + 2) % 3]);
+fn screen_planes<S: Simd>(simd: S, tile: &Tile, triangle: &Triangle) -> Weights<S> {
+    let Triangle { x, y, depth, farthest, nearest, .. } = *triangle;
+    let mut nearness = f64x4::splat(simd, 1.0);
+    if tile.job.view.perspective {
+        let ([x, y], _) = triangle.edges_in_lanes(simd);
         // Depth is backdrop / z − 1, so this is 1/z times a factor that all corners share.
-        let nearness = triangle.depth_at(corners[k].x, corners[k].y) + 1.0;
-        if tile.job.view.perspective { plane * nearness } else { plane }
-    })
+        nearness +=
+            (y * depth.per_y + depth.at_origin + x * depth.per_x).max(farthest).min(nearest);
+    }
+    let turned = inlined(
+        #[inline(always)]
+        |k: usize| {
+            [
+                f64x4::simd_from(simd, [y[k], 1.0, x[k], 0.0]),
+                f64x4::simd_from(simd, [1.0, x[k], y[k], 0.0]),
+            ]
+        },
+    );
+    each(
+        #[inline(always)]
+        |k| {
+            let (from, to) = (turned((k + 1) % 3), turned((k + 2) % 3));
+            (from[0] * to[1] - from[1] * to[0]) * nearness[k]
+        },
+    )
 }
 
 /// The same weights from a face's corners in clip space, which may lie behind the eye.

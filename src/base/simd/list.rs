@@ -1,0 +1,53 @@
+//! A list that the chosen lanes of a vector can be added to.
+
+use fearless_simd::prelude::*;
+
+use super::{Floats, MOST_LANES, Width};
+
+/// It has room for a whole vector beyond its end, so adding lanes needs no branch.
+#[derive(Default)]
+pub(crate) struct List {
+    words: Vec<u32>,
+    count: usize,
+}
+
+impl List {
+    /// Empties it, and makes room for `most` words.
+    #[inline(always)]
+    pub fn clear(&mut self, most: usize) {
+        self.count = 0;
+        if self.words.len() < most + MOST_LANES {
+            self.words.resize(most + MOST_LANES, 0);
+        }
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, word: u32) {
+        self.words[self.count] = word;
+        self.count += 1;
+    }
+
+    #[inline(always)]
+    pub fn push_lanes<V: Floats>(&mut self, words: V::Bits, lanes: V::Mask) {
+        V::from_bits(words)
+            .compress(lanes)
+            .to_bits()
+            .store_slice(&mut self.words[self.count..][..V::LEN]);
+        self.count += lanes.to_bitmask().count_ones() as usize;
+    }
+
+    /// The vector that starts at `first`. Lanes beyond the end hold anything.
+    #[inline(always)]
+    pub fn get<V: Floats>(&self, width: Width<V>, first: usize) -> V::Bits {
+        V::Bits::from_slice(width.0, &self.words[first..][..V::LEN])
+    }
+}
+
+impl std::ops::Deref for List {
+    type Target = [u32];
+
+    #[inline(always)]
+    fn deref(&self) -> &[u32] {
+        &self.words[..self.count]
+    }
+}
