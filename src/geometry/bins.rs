@@ -4,9 +4,10 @@ use glam::Vec4Swizzles;
 
 use super::clip::{self, Clipped};
 use super::slots::Seen;
-use super::vertices::{NO_HOME, Vertices, outcode};
+use super::vertices::{NO_HOME, Vertex, outcode};
 use super::view::ClipPoint;
 use super::{ScreenPoint, Tiling, View};
+use crate::base::simd::each;
 use crate::settings::Cull;
 
 /// Marks an entry as a triangle that clipping made.
@@ -20,7 +21,7 @@ const RUN: u32 = 96;
 pub(super) struct Entry {
     /// The frame's number for the face, or for the run's first face, and perhaps [`CLIPPED`].
     pub face: u32,
-    /// The face's vertices; or a bit for each face of the run that is in the bin; or, first, an
+    /// The face's vertices in its mesh; or a bit for each face of the run that is in the bin; or, first, an
     /// index into [`Batch::clipped`].
     pub words: [u32; 3],
 }
@@ -40,8 +41,7 @@ pub(super) struct Faces<'a> {
     /// The frame's number for the instance's face 0, and the first of its faces to bin.
     pub base: u32,
     pub first: u32,
-    pub vertices: &'a Vertices,
-    pub first_vertex: u32,
+    pub vertices: &'a [Vertex],
     /// Set for each of these faces.
     pub fronts: &'a mut [bool],
 }
@@ -59,6 +59,7 @@ impl Batch {
         self.bins[bin].len() + self.surplus[bin]
     }
 
+    #[inline(never)]
     pub fn add<const IN_RUNS: bool>(
         &mut self,
         faces: Faces,
@@ -66,50 +67,57 @@ impl Batch {
         tiling: &Tiling,
         cull: Cull,
     ) {
-        let Faces { seen, base, first, vertices, first_vertex, fronts } = faces;
-        let (points, codes, homes) =
-            (&vertices.points[..], &vertices.outcodes[..], &vertices.homes[..]);
-        let shows_back = |face: u32| seen.shows_back(cull, face);
+        let Faces { seen, base, first, vertices, fronts } = faces;
+        let shows_backs = cull == Cull::None && seen.mesh.one_sided.is_empty();
         let triangles = &seen.mesh.triangles[first as usize..];
-        for ((face, triangle), front) in (first..).zip(triangles).zip(fronts) {
-            let words = [
-                triangle[0] + first_vertex,
-                triangle[1] + first_vertex,
-                triangle[2] + first_vertex,
-            ];
-            let [a, b, c] = [words[0] as usize, words[1] as usize, words[2] as usize];
+        for ((face, &words), front) in (first..).zip(triangles).zip(fronts) {
+            let [a, b, c] = each(|k| &vertices[words[k] as usize]);
+            let is_drawn = |front: bool| shows_backs || front || seen.shows_back(cull, face);
             let mut push = |tile: usize| match IN_RUNS {
                 true => self.add_to_run(tile, base, face),
                 false => self.bins[tile].push(Entry { face: base + face, words }),
             };
-            let home = homes[a];
-            if (home == homes[b]) & (home == homes[c]) & (home != NO_HOME) {
+            if (a.home == b.home) & (a.home == c.home) & (a.home != NO_HOME) {
                 // Most triangles are small, and lie in one tile.
-                *front = is_front([points[a], points[b], points[c]]);
-                if shows_back(face) || *front {
-                    push(home as usize);
+                *front = is_front([a.point, b.point, c.point]);
+                if is_drawn(*front) {
+                    push(a.home as usize);
                 }
-            } else if codes[a] & codes[b] & codes[c] & !outcode::GUARD != 0 {
+            } else if a.outcode & b.outcode & c.outcode & !outcode::GUARD != 0 {
                 // All three vertices are outside one plane, so the whole face is.
                 *front = false;
-            } else if (codes[a] | codes[b] | codes[c]) & (outcode::NEAR | outcode::GUARD) == 0 {
+            } else if (a.outcode | b.outcode | c.outcode) & (outcode::NEAR | outcode::GUARD) == 0 {
                 // The bounding box stops at the image's sides, so this face needs no clipping.
-                let corners = [points[a], points[b], points[c]];
+                let corners = [a.point, b.point, c.point];
                 *front = is_front(corners);
-                if shows_back(face) || *front {
+                if is_drawn(*front) {
                     tiling.for_each_reached(&corners, push);
                 }
             } else {
-                let corners = seen.corners(face).map(|corner| view.clip_point(corner));
-                *front = is_front_in_clip_space(corners);
-                if shows_back(face) || *front {
-                    clip::clip(view, corners, |part| {
-                        let entry = self.keep_clipped(part, base + face);
-                        tiling.for_each_reached(&part.points, |tile| self.bins[tile].push(entry));
-                    });
-                }
+                *front = self.clip_and_add(&seen, [base, face], view, tiling, cull);
             }
         }
+    }
+
+    /// Returns whether it is a front face.
+    #[cold]
+    fn clip_and_add(
+        &mut self,
+        seen: &Seen,
+        [base, face]: [u32; 2],
+        view: &View,
+        tiling: &Tiling,
+        cull: Cull,
+    ) -> bool {
+        let corners = seen.corners(face).map(|corner| view.clip_point(corner));
+        let is_front = is_front_in_clip_space(corners);
+        if is_front || seen.shows_back(cull, face) {
+            clip::clip(view, corners, |part| {
+                let entry = self.keep_clipped(part, base + face);
+                tiling.for_each_reached(&part.points, |tile| self.bins[tile].push(entry));
+            });
+        }
+        is_front
     }
 
     /// `base` is the frame's number for face 0 of the instance. No run spans two instances.

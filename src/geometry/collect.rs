@@ -71,32 +71,31 @@ impl Binned<'_> {
     ) {
         let origin = DVec3::new(origin[0].into(), origin[1].into(), 0.0);
         let Geometry { vertices, batches, slots, .. } = self.geometry;
-        let points = &vertices.points[..];
-        // Any word may be prefetched, even if it is no index.
-        let prefetch_vertices =
-            |entry: &Entry| entry.words.iter().for_each(|&at| prefetch(points, at));
         into.clear();
-        for batch in batches {
-            batch.bins[tile].iter().take(PREFETCH_DISTANCE).for_each(prefetch_vertices);
-        }
         for batch in batches {
             for (instance, entries) in self.by_instance(&batch.bins[tile]) {
                 let slot = &slots[instance as usize];
-                if slot.first_vertex.is_none() {
+                let Some(first_vertex) = slot.first_vertex else {
                     self.read_runs(batch, (instance, entries), origin, into, &mut set_up);
                     continue;
-                }
-                let base = slot.faces.start as u32;
-                into.extend(entries.iter().enumerate().map(|(turn, &Entry { face, words })| {
-                    entries.get(turn + PREFETCH_DISTANCE).into_iter().for_each(prefetch_vertices);
-                    let id = FaceId { instance, face: (face & !CLIPPED) - base };
-                    if face & CLIPPED == 0 {
-                        set_up(each(|k| points[words[k] as usize] - origin), id, WHOLE_FACE)
-                    } else {
-                        let Clipped { points, edges } = batch.clipped[words[0] as usize];
-                        set_up(each(|k| points[k] - origin), id, edges)
+                };
+                let (base, vertices) = (slot.faces.start as u32, &vertices.0[first_vertex..]);
+                into.reserve(entries.len());
+                for (turn, &Entry { face, words }) in entries.iter().enumerate() {
+                    // Any word may be prefetched, even if it is no index.
+                    if let Some(ahead) = entries.get(turn + PREFETCH_DISTANCE) {
+                        ahead.words.iter().for_each(|&at| prefetch(vertices, at));
                     }
-                }));
+                    let (points, edges) = match face & CLIPPED {
+                        0 => (each(|k| &vertices[words[k] as usize].point), WHOLE_FACE),
+                        _ => {
+                            let Clipped { points, edges } = &batch.clipped[words[0] as usize];
+                            (points.each_ref(), *edges)
+                        }
+                    };
+                    let id = FaceId { instance, face: (face & !CLIPPED) - base };
+                    into.push(set_up(each(|k| *points[k] - origin), id, edges));
+                }
             }
         }
     }

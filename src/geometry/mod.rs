@@ -118,17 +118,12 @@ impl Geometry {
                 for run in slot.shown(first..first + count as u32) {
                     let fronts = &mut fronts[(run.start - first) as usize..][..run.len()];
                     let faces =
-                        Faces { seen, base, first: run.start, vertices, first_vertex: 0, fronts };
-                    match slot.first_vertex.map(|first| first as u32) {
-                        Some(first_vertex) => {
-                            batch.add::<false>(Faces { first_vertex, ..faces }, view, tiling, cull)
+                        Faces { seen, base, first: run.start, vertices: &of_crowd.0, fronts };
+                    match slot.first_vertex.map(|first| &vertices.0[first..]) {
+                        Some(vertices) => {
+                            batch.add::<false>(Faces { vertices, ..faces }, view, tiling, cull)
                         }
-                        None => batch.add::<true>(
-                            Faces { vertices: &of_crowd, ..faces },
-                            view,
-                            tiling,
-                            cull,
-                        ),
+                        None => batch.add::<true>(faces, view, tiling, cull),
                     }
                 }
             }

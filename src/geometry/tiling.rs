@@ -29,6 +29,9 @@ pub(crate) struct Tiling {
     /// The part of the image to draw: its first column and one past its last, then its rows.
     pub region: [[usize; 2]; 2],
     per_step: f64,
+    /// The apron with some slack, and the last column and row.
+    margin: f64,
+    last: DVec2,
 }
 
 /// Widens every test, in pixels, so that rounding never keeps a triangle from a tile it touches.
@@ -47,6 +50,8 @@ impl Tiling {
             rows,
             region: size.map(|side| [0, side]),
             per_step: 1.0 / step as f64,
+            margin: apron as f64 + SLACK,
+            last: DVec2::new(columns as f64, rows as f64) - 1.0,
         }
     }
 
@@ -102,8 +107,7 @@ impl Tiling {
     /// The tile that a point is in, unless it is in several or nearly so.
     #[inline(always)]
     pub fn sole_tile(&self, point: ScreenPoint) -> Option<u32> {
-        let (left, right) = self.span([point.x; 3], self.columns);
-        let (top, bottom) = self.span([point.y; 3], self.rows);
+        let [[left, top], [right, bottom]] = self.span(point.xy(), point.xy());
         ((left == right) & (top == bottom)).then_some((top * self.columns + left) as u32)
     }
 
@@ -111,10 +115,13 @@ impl Tiling {
     #[inline(always)]
     pub fn for_each_reached(&self, corners: &[ScreenPoint; 3], mut visit: impl FnMut(usize)) {
         let [a, b, c] = [corners[0].xy(), corners[1].xy(), corners[2].xy()];
-        let (left, right) = self.span([a.x, b.x, c.x], self.columns);
-        let (top, bottom) = self.span([a.y, b.y, c.y], self.rows);
-        if left == right && top == bottom {
-            return visit(top * self.columns + left);
+        let [[left, top], [right, bottom]] = self.span(a.min(b).min(c), a.max(b).max(c));
+        if right - left + bottom - top <= 1 {
+            visit(top * self.columns + left);
+            if left != right || top != bottom {
+                visit(bottom * self.columns + right);
+            }
+            return;
         }
         let is_large = right - left > 1 || bottom - top > 1;
         for row in top..bottom + 1 {
@@ -126,18 +133,17 @@ impl Tiling {
         }
     }
 
-    /// The first and last of `count` tiles along an axis that the range of three coordinates meets.
+    /// The first column and row of tiles that a box meets, and the last of both.
     #[inline(always)]
-    fn span(&self, [a, b, c]: [f64; 3], count: usize) -> (usize, usize) {
-        let margin = self.apron as i32 as f64 + SLACK;
-        let last = (count as i32 - 1) as f64;
+    fn span(&self, low: DVec2, high: DVec2) -> [[usize; 2]; 2] {
         // Adding 1.5·2⁵² rounds to the nearest whole number and leaves it in the low bits, so
         // taking ½ off first gives the floor. Unlike `as`, this is vectorised.
-        let index = |at: f64| {
-            let middle = lesser(greater(at * self.per_step - 0.5, 0.0), last);
-            (middle + (3u64 << 51) as f64).to_bits() as u32 as usize
+        let indices = |at: DVec2| {
+            let middle =
+                (at * self.per_step - 0.5).max(DVec2::ZERO).min(self.last) + (3u64 << 51) as f64;
+            [middle.x.to_bits() as u32 as usize, middle.y.to_bits() as u32 as usize]
         };
-        (index(lesser(a, lesser(b, c)) - margin), index(greater(a, greater(b, c)) + margin))
+        [indices(low - self.margin), indices(high + self.margin)]
     }
 
     /// The separating axis test: whether the triangle and the tile lie apart along an edge's

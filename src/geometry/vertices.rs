@@ -10,13 +10,13 @@ use crate::base::simd::dispatch;
 
 /// A vertex's outcode has one bit for each clipping plane that the vertex is outside of.
 pub(super) mod outcode {
-    pub const LEFT: u8 = 1;
-    pub const RIGHT: u8 = 2;
-    pub const TOP: u8 = 4;
-    pub const BOTTOM: u8 = 8;
-    pub const NEAR: u8 = 16;
+    pub const LEFT: u32 = 1;
+    pub const RIGHT: u32 = 2;
+    pub const TOP: u32 = 4;
+    pub const BOTTOM: u32 = 8;
+    pub const NEAR: u32 = 16;
     /// Any side of the guard band. It is not one plane, so it cannot reject a face.
-    pub const GUARD: u8 = 32;
+    pub const GUARD: u32 = 32;
 }
 
 /// The home of a vertex that is outside a clipping plane, or in more than one tile.
@@ -25,13 +25,18 @@ pub(super) const NO_HOME: u32 = u32::MAX;
 /// A vertex is little work, so a thread takes many at a time.
 const VERTICES_PER_TASK: usize = 4096;
 
-#[derive(Default)]
-pub(super) struct Vertices {
-    pub points: Vec<ScreenPoint>,
-    pub outcodes: Vec<u8>,
-    /// Each vertex's home: the one tile that it lies in, or [`NO_HOME`].
-    pub homes: Vec<u32>,
+/// All that binning asks of a vertex, in half a cache line.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(32))]
+pub(super) struct Vertex {
+    pub point: ScreenPoint,
+    /// The one tile that it lies in, or [`NO_HOME`].
+    pub home: u32,
+    pub outcode: u32,
 }
+
+#[derive(Default)]
+pub(super) struct Vertices(pub Vec<Vertex>);
 
 /// Some positions, and their way to the world if they are not in it.
 pub(super) type Positions<'a> = (&'a [DVec3], Option<&'a DAffine3>);
@@ -39,28 +44,21 @@ pub(super) type Positions<'a> = (&'a [DVec3], Option<&'a DAffine3>);
 /// Some positions, and room for what becomes of them.
 pub(super) struct Task<'a> {
     positions: Positions<'a>,
-    points: &'a mut [ScreenPoint],
-    outcodes: &'a mut [u8],
-    homes: &'a mut [u32],
+    vertices: &'a mut [Vertex],
 }
 
 impl Vertices {
     /// Makes room for all these positions, one run after another, and divides the work.
     pub fn tasks<'a>(&'a mut self, runs: &[Positions<'a>]) -> Vec<Task<'a>> {
         let count = runs.iter().map(|(positions, _)| positions.len()).sum();
-        self.points.resize(count, DVec3::ZERO);
-        self.outcodes.resize(count, 0);
-        self.homes.resize(count, NO_HOME);
-        let (mut points, mut outcodes, mut homes) =
-            (&mut self.points[..], &mut self.outcodes[..], &mut self.homes[..]);
+        self.0.resize(count, Vertex::default());
+        let mut rest = &mut self.0[..];
         let chunks = runs.iter().flat_map(|&(positions, to_world)| {
             positions.chunks(VERTICES_PER_TASK).map(move |chunk| (chunk, to_world))
         });
         let tasks = chunks.map(|positions @ (chunk, _)| Task {
             positions,
-            points: points.split_off_mut(..chunk.len()).unwrap_or_default(),
-            outcodes: outcodes.split_off_mut(..chunk.len()).unwrap_or_default(),
-            homes: homes.split_off_mut(..chunk.len()).unwrap_or_default(),
+            vertices: rest.split_off_mut(..chunk.len()).unwrap_or_default(),
         });
         tasks.collect()
     }
@@ -79,20 +77,19 @@ impl Task<'_> {
     /// The loop has no branch, so that the compiler can vectorise it.
     #[inline(always)]
     fn project(self, view: View, tiling: Tiling, to_world: impl Fn(DVec3) -> DVec3) {
-        let results = self.points.iter_mut().zip(self.outcodes).zip(self.homes);
-        for (&position, ((point, code), home)) in self.positions.0.iter().zip(results) {
+        for (&position, vertex) in self.positions.0.iter().zip(self.vertices) {
             let clip = view.clip_point(to_world(position));
-            *point = view.screen_point(clip);
-            *code = outcode_of(&view, &tiling, clip);
-            *home = tiling.sole_tile(*point).filter(|_| *code == 0).unwrap_or(NO_HOME);
+            let (point, outcode) = (view.screen_point(clip), outcode_of(&view, &tiling, clip));
+            let home = tiling.sole_tile(point).filter(|_| outcode == 0).unwrap_or(NO_HOME);
+            *vertex = Vertex { point, home, outcode };
         }
     }
 }
 
 #[inline(always)]
-pub(super) fn outcode_of(view: &View, tiling: &Tiling, clip: ClipPoint) -> u8 {
+pub(super) fn outcode_of(view: &View, tiling: &Tiling, clip: ClipPoint) -> u32 {
     let [low, high] = tiling.reach();
-    let bit = |is_outside: bool, plane: u8| u8::from(is_outside) * plane;
+    let bit = |is_outside: bool, plane: u32| u32::from(is_outside) * plane;
     bit(clip.x < low.x * clip.w, outcode::LEFT)
         | bit(clip.x > high.x * clip.w, outcode::RIGHT)
         | bit(clip.y < low.y * clip.w, outcode::TOP)

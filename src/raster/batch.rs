@@ -5,56 +5,32 @@
 //! those of [`for_each_run`](super::for_each_run), to the bit.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x4, f32x8, f64x8, i32x8};
+use fearless_simd::{f32x8, f64x8, i32x8};
 
 use super::Triangle;
 use super::depth_buffer::{NUDGE, Run};
 use super::hi_z::SampledTarget;
-use crate::base::grid::SIDE;
-use crate::base::simd::{Column, LANES, each, inlined, ramp, set_bits};
+use crate::base::grid::{PIXELS, SIDE};
+use crate::base::simd::{Column, Floats, LANES, Lanes, Width, each, inlined, ramp, set_bits};
 
 /// A batch takes as long as its tallest triangle, so those of more rows than this go apart.
-const SHORT: f32 = 10.0;
+pub(super) const SHORT: f32 = 10.0;
 
 /// Spans are found this many rows at a time, so that a `u64` has a bit for each.
 const ROWS: usize = 8;
 
-/// The triangles that wait to be drawn.
-#[derive(Default)]
-pub(crate) struct Batches {
-    pub waiting: Vec<u32>,
-    /// Those whose boxes hold a sample: the short ones, and the tall.
-    by_height: [Vec<u32>; 2],
-}
-
-impl Batches {
-    #[inline(always)]
-    pub fn draw<S: Simd>(
-        &mut self,
-        simd: S,
-        triangles: &[Triangle],
-        target: &mut impl SampledTarget,
-    ) {
-        let [right, down] = target.offset().map(|at| at as f32);
-        let [short, tall] = self.by_height.each_mut().map(|list| {
-            list.resize(list.len().max(self.waiting.len()), 0);
-            &mut list[..]
-        });
-        let mut counts = [0; 2];
-        for index in self.waiting.drain(..) {
-            let bounds = f32x4::simd_from(simd, triangles[index as usize].bounding_box.to_array());
-            let bounds = (bounds - f32x4::simd_from(simd, [right, down, right, down])).ceil();
-            let bounds = bounds.max(0.0).min(SIDE as f32);
-            let size = bounds.rotate_elements_left::<2>() - bounds;
-            let has_samples = size.simd_gt(0.0).to_bitmask() & 3 == 3;
-            let is_tall = size[1] > SHORT;
-            (short[counts[0]], tall[counts[1]]) = (index, index);
-            counts[0] += usize::from(has_samples & !is_tall);
-            counts[1] += usize::from(has_samples & is_tall);
-        }
-        for batch in short[..counts[0]].chunks(LANES).chain(tall[..counts[1]].chunks(LANES)) {
-            draw_batch(simd, triangles, batch, target);
-        }
+/// Draws the `chosen` triangles. Tall ones are mostly wide too, so they get the widest vectors.
+#[inline(always)]
+pub(super) fn draw<V: Floats>(
+    width: Width<V>,
+    triangles: &[Triangle],
+    chosen: &[u32],
+    are_tall: bool,
+    target: &mut impl SampledTarget,
+) {
+    let mut spans = Spans::default();
+    for batch in chosen.chunks(LANES) {
+        draw_batch(width, triangles, batch, are_tall, &mut spans, target);
     }
 }
 
@@ -81,22 +57,68 @@ impl<S: Simd> Line<S> {
 /// The spans of [`ROWS`] rows, row by row and then lane by lane.
 #[derive(Default)]
 struct Spans {
+    /// The first pixel of the next run to fill.
+    pixel: Column<i32, { ROWS * LANES }>,
+    /// The first sample and one past the last, counted from that pixel.
     first: Column<f32, { ROWS * LANES }>,
     end: Column<f32, { ROWS * LANES }>,
     /// At the first sample.
     depth: Column<f32, { ROWS * LANES }>,
-    /// The first pixel of the run that holds the first sample, and the pixel after the last sample.
-    pixels: [Column<i32, { ROWS * LANES }>; 2],
+    /// For each triangle: its index, and its depth's slope, limits and range.
+    indices: [u32; LANES],
+    depths: [Lanes; 4],
+}
+
+impl Spans {
+    /// Fills the spans that have a bit set. Each pass takes one run of every span that is left.
+    #[inline(always)]
+    fn fill<V: Floats>(
+        &mut self,
+        width: Width<V>,
+        mut unfilled: u64,
+        target: &mut impl SampledTarget,
+    ) {
+        let (simd, [slopes, farthest, nearest, ranges]) = (width.0, &self.depths);
+        while unfilled != 0 {
+            for span in set_bits(unfilled) {
+                let (steps, lane) = (width.ramp() - self.first[span], span % LANES);
+                let run = Run {
+                    first_pixel: self.pixel[span] as usize % PIXELS / V::LEN * V::LEN,
+                    covered: steps.simd_ge(0.0) & width.ramp().simd_lt(self.end[span]),
+                    depth: (steps * slopes[lane] + self.depth[span])
+                        .max(farthest[lane])
+                        .min(nearest[lane]),
+                };
+                target.draw_run(&run, self.indices[lane], ranges[lane]);
+            }
+            let mut go_on = 0;
+            for first in (0..ROWS * LANES).step_by(V::LEN) {
+                go_on |=
+                    self.end.get::<_, V>(simd, first).simd_gt(V::LEN as f32).to_bitmask() << first;
+            }
+            unfilled &= go_on;
+            if unfilled != 0 {
+                for first in (0..ROWS * LANES).step_by(V::LEN) {
+                    self.pixel
+                        .set(first, self.pixel.get::<_, V::Ints>(simd, first) + V::LEN as i32);
+                    self.first.set(first, self.first.get::<_, V>(simd, first) - V::LEN as f32);
+                    self.end.set(first, self.end.get::<_, V>(simd, first) - V::LEN as f32);
+                }
+            }
+        }
+    }
 }
 
 #[inline(always)]
-fn draw_batch<S: Simd>(
-    simd: S,
+fn draw_batch<V: Floats>(
+    width @ Width(simd): Width<V>,
     triangles: &[Triangle],
     batch: &[u32],
+    are_tall: bool,
+    spans: &mut Spans,
     target: &mut impl SampledTarget,
 ) {
-    let (mut indices, mut own) = ([0; LANES], [&triangles[batch[0] as usize]; LANES]);
+    let (indices, mut own) = (&mut spans.indices, [&triangles[batch[0] as usize]; LANES]);
     for lane in 0..LANES {
         indices[lane] = batch[lane.min(batch.len() - 1)];
         own[lane] = &triangles[indices[lane] as usize];
@@ -138,14 +160,16 @@ fn draw_batch<S: Simd>(
     let (farthest, nearest) =
         (lanes(simd, &own, |it| it.farthest), lanes(simd, &own, |it| it.nearest));
     let ranges = ((per_x.abs() + per_y.abs()) * 0.5).min(nearest - farthest);
-    let [slopes, farthest, nearest, ranges]: [[f32; LANES]; 4] = [
+    spans.depths = [
         narrow(per_x).into(),
         narrow(farthest).into(),
         narrow(nearest).into(),
         narrow(ranges).into(),
     ];
 
-    let (mut spans, tallest) = (Spans::default(), heights.reduce_max() as i32);
+    let (is_wide, tallest) = (are_tall && V::LEN > LANES, heights.reduce_max() as i32);
+    let run_length = if is_wide { V::LEN } else { LANES } as f32;
+    let per_run = run_length.recip();
     for start in (0..tallest).step_by(ROWS) {
         let mut unfilled = 0;
         for step in start..tallest.min(start + ROWS as i32) {
@@ -155,45 +179,23 @@ fn draw_batch<S: Simd>(
             let end = narrow(one.max(other).min(SIDE as f64).ceil());
             let depth = (first + offset[0]) * per_x + ((row + offset[1]) * per_y + at_origin);
             let (first, place) = (narrow(first), step as usize % ROWS * LANES);
-            let row_start = (first_row + step as f32) * SIDE as f32;
-            spans.first.set(place, first);
-            spans.end.set(place, end);
+            let run = (first * per_run).floor() * run_length;
+            spans
+                .pixel
+                .set(place, ((first_row + step as f32) * SIDE as f32 + run).to_int::<i32x8<_>>());
+            spans.first.set(place, first - run);
+            spans.end.set(place, end - run);
             spans.depth.set(place, narrow(depth));
-            spans.pixels[0].set(place, (row_start + first).to_int::<i32x8<S>>() & -(LANES as i32));
-            spans.pixels[1].set(place, (row_start + end).to_int::<i32x8<S>>());
             unfilled |= (heights.simd_gt(step as f32) & first.simd_lt(end)).to_bitmask() << place;
             row += 1.0;
         }
-        // Each pass fills one run of every span that is not finished.
-        let mut passed = 0;
-        while unfilled != 0 {
-            for span in set_bits(std::mem::take(&mut unfilled)) {
-                let (first_pixel, lane) = (spans.pixels[0][span] + passed, span % LANES);
-                let x = f32x8::simd_from(simd, COLUMNS.run(first_pixel as usize / LANES));
-                let (first, end) = (spans.first[span], spans.end[span]);
-                let depth = (x - first) * slopes[lane] + spans.depth[span];
-                let run = Run {
-                    first_pixel: first_pixel as usize % (SIDE * SIDE) / LANES * LANES,
-                    covered: x.simd_ge(first) & x.simd_lt(end),
-                    depth: depth.max(farthest[lane]).min(nearest[lane]),
-                };
-                target.draw_run(&run, indices[lane], ranges[lane]);
-                unfilled |= u64::from(first_pixel + (LANES as i32) < spans.pixels[1][span]) << span;
-            }
-            passed += LANES as i32;
+        if is_wide {
+            spans.fill(width, unfilled, target);
+        } else {
+            spans.fill(Width::eight(simd), unfilled, target);
         }
     }
 }
-
-/// The number of each column.
-static COLUMNS: Column<f32, SIDE> = {
-    let (mut columns, mut column) = ([0.0; SIDE], 0);
-    while column < SIDE {
-        columns[column] = column as f32;
-        column += 1;
-    }
-    Column(columns)
-};
 
 #[inline(always)]
 fn lanes<S: Simd>(simd: S, of: &[&Triangle; LANES], value: impl Fn(&Triangle) -> f64) -> f64x8<S> {

@@ -14,22 +14,31 @@
 //! That pays only if occluders come first. So large triangles are drawn from near to far; then the
 //! small front faces; then the small back faces, which in a closed model are all hidden.
 
-use fearless_simd::prelude::*;
-use fearless_simd::{f32x4, f32x8, i32x4};
+use std::ops::{Add, Mul};
 
-use super::batch::Batches;
-use crate::base::grid::{Grid, PIXELS, RUNS_PER_ROW, SIDE};
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, f64x4};
+
+use super::batch::{self, SHORT};
+use super::blocks::{BLOCK, Blocks};
+use crate::base::grid::{Grid, PIXELS, SIDE};
 use crate::base::plane::{greater, lesser};
-use crate::base::simd::{Floats, LANES, Lanes, Width, splat};
+use crate::base::simd::{Floats, List, MOST_LANES, Width, narrow, to_columns};
 use crate::raster::{COPLANAR, Run, Tile, Triangle, for_each_run};
 
 /// Twice the area, in square pixels, from which a triangle is sorted by depth. It is the area of
 /// one block: a smaller triangle cannot fill a block by itself.
-const LARGE: f64 = 128.0;
+const LARGE: f32 = 128.0;
 
 /// The blocks are rebuilt between groups, and after about this many pixels are drawn. A rebuild
 /// reads every pixel of the tile, so this keeps its cost in proportion to that of drawing.
 const REBUILD_AFTER: usize = PIXELS;
+
+/// A large triangle that fills at most about this many pixels is drawn with the small ones.
+const BATCHED: f32 = 512.0;
+
+/// Brings a depth nearer by more than the depth test allows for a tie.
+const MARGIN: f32 = 1.0 + 2.0 * COPLANAR;
 
 /// The buffers that triangles are drawn into.
 pub(crate) trait Target {
@@ -38,10 +47,26 @@ pub(crate) trait Target {
 
     fn draw<V: Floats>(&mut self, width: Width<V>, triangle: &Triangle, index: u32);
 
-    /// A triangle of at most about this many pixels waits for [`Self::draw_waiting`] instead.
-    const SMALL: usize = 0;
+    /// Where the sample lies in each pixel, if it has just one. A triangle that misses them all is
+    /// then left out, and small ones are drawn together.
+    #[inline(always)]
+    fn sample(&self) -> Option<[f64; 2]> {
+        None
+    }
 
-    fn draw_waiting<S: Simd>(&mut self, _: S, _: &[Triangle], _: &mut Batches) {}
+    /// Draws some small triangles, which are all [`SHORT`] unless they are said to be tall.
+    #[inline(always)]
+    fn draw_small<V: Floats>(
+        &mut self,
+        width: Width<V>,
+        all: &[Triangle],
+        chosen: &[u32],
+        _are_tall: bool,
+    ) {
+        for &index in chosen {
+            self.draw(width, &all[index as usize], index);
+        }
+    }
 }
 
 /// A target with one sample in each pixel.
@@ -73,29 +98,54 @@ impl<T: SampledTarget> Target for T {
         );
     }
 
-    const SMALL: usize = 512;
+    #[inline(always)]
+    fn sample(&self) -> Option<[f64; 2]> {
+        Some(self.offset())
+    }
 
     #[inline(always)]
-    fn draw_waiting<S: Simd>(&mut self, simd: S, triangles: &[Triangle], batches: &mut Batches) {
-        batches.draw(simd, triangles, self);
+    fn draw_small<V: Floats>(
+        &mut self,
+        width: Width<V>,
+        all: &[Triangle],
+        chosen: &[u32],
+        are_tall: bool,
+    ) {
+        batch::draw(width, all, chosen, are_tall, self);
     }
 }
 
 #[derive(Default)]
 pub(crate) struct HiZ {
     /// The triangles that were drawn, in the order of drawing.
-    pub drawn: Vec<u32>,
+    pub drawn: List,
     /// The triangles that were culled.
-    pub skipped: Vec<u32>,
+    pub skipped: List,
+    /// The triangles that were given.
+    given: Vec<u32>,
     /// The order of drawing: large triangles, small front faces, small back faces.
-    groups: [Vec<u32>; 3],
-    /// Sort keys of the large triangles: inverted depth bits above, and the index below.
+    groups: [Group; 3],
+    /// Sort keys of the large triangles: inverted depth bits above, and the place in their group below.
     large: Vec<u64>,
-    /// The farthest depth in each block. A row of blocks is one vector.
-    blocks: [Lanes; SIDE / LANES],
+    /// The small triangles that wait to be drawn: the short ones, and the tall.
+    waiting: [List; 2],
+    blocks: Blocks,
     bias: DepthBias,
-    batches: Batches,
 }
+
+/// Some triangles, column by column.
+#[derive(Default)]
+struct Group {
+    indices: List,
+    /// The [`Blocks::entries`] within a pixel of each one's box, and perhaps one of the flags below.
+    entries: List,
+    /// The bits of its nearest depth.
+    nearest: List,
+}
+
+/// Flags for a triangle whose box holds a sample.
+const IS_SHORT: u32 = 1 << 30;
+const IS_TALL: u32 = 1 << 31;
 
 /// Brings a depth nearer by a distance given in pixel widths. That is linear in the depth.
 #[derive(Clone, Copy, Default)]
@@ -106,7 +156,7 @@ struct DepthBias {
 
 impl DepthBias {
     #[inline(always)]
-    fn added_to(self, depth: f32) -> f32 {
+    fn added_to<T: Mul<f32, Output = T> + Add<f32, Output = T>>(self, depth: T) -> T {
         depth * self.per_depth + self.at_zero
     }
 }
@@ -123,44 +173,31 @@ impl HiZ {
         bias: f32,
         target: &mut T,
     ) {
-        self.sort(tile, triangles);
-        self.drawn.clear();
-        self.skipped.clear();
-        let (simd, view) = (width.0, tile.job.view);
+        self.given.clear();
+        self.given.extend(triangles);
+        self.sort(width, tile, target.sample());
+        let view = tile.job.view;
         let at_zero = bias * view.depth_of_a_pixel(0.0);
         let per_depth = 1.0 + (bias * view.depth_of_a_pixel(1.0) - at_zero);
         self.bias = DepthBias { per_depth, at_zero };
-        let (mut is_built, mut fresh_pixels) = (false, 0);
-        for (group, triangles) in self.groups.iter().enumerate() {
-            let (is_large, mut rest) = (group == 0, &triangles[..]);
-            while !rest.is_empty() {
-                if fresh_pixels > 0 {
-                    self.blocks = farthest_in_blocks(simd, target.conservative_depth());
-                    (is_built, fresh_pixels) = (true, 0);
+        let (mut is_built, mut is_stale) = (false, false);
+        for group in 0..self.groups.len() {
+            let (mut next, count) = (0, self.groups[group].indices.len());
+            while next < count {
+                if is_stale {
+                    self.blocks.build(width, target.conservative_depth());
+                    is_built = true;
                 }
-                while fresh_pixels <= REBUILD_AFTER
-                    && let Some(&index) = rest.split_off_first()
-                {
-                    let triangle = &tile.triangles[index as usize];
-                    let mut pixels = 1;
-                    if is_built | is_large {
-                        let block_bounds = BlockBounds::of(simd, triangle, is_large);
-                        let nearest = self.bias.added_to(block_bounds.nearest);
-                        if is_built && block_bounds.is_behind(simd, &self.blocks, nearest) {
-                            self.skipped.push(index);
-                            continue;
-                        }
-                        pixels = if is_large { block_bounds.pixels() } else { 1 };
-                    }
-                    if pixels <= T::SMALL {
-                        self.batches.waiting.push(index);
-                    } else {
-                        target.draw(width, triangle, index);
-                    }
-                    self.drawn.push(index);
-                    fresh_pixels += pixels;
+                self.waiting.iter_mut().for_each(|list| list.clear(count.min(2 * REBUILD_AFTER)));
+                let drawn_before = self.drawn.len();
+                next = match group {
+                    0 => self.draw_large(width, tile, next, is_built, target),
+                    _ => self.test_small(width, group, next, is_built),
+                };
+                for (waiting, are_tall) in self.waiting.iter().zip([false, true]) {
+                    target.draw_small(width, tile.triangles, waiting, are_tall);
                 }
-                target.draw_waiting(simd, tile.triangles, &mut self.batches);
+                is_stale = self.drawn.len() > drawn_before;
             }
         }
     }
@@ -168,103 +205,155 @@ impl HiZ {
     /// Whether every culled triangle is surely behind `depth` in this pixel.
     #[inline(always)]
     pub fn skipped_are_behind(&self, pixel: usize, depth: f32) -> bool {
-        self.bias.added_to(depth)
-            >= self.blocks[pixel % PIXELS / SIDE / LANES][pixel % SIDE / LANES]
+        self.bias.added_to(depth) >= self.blocks.at_pixel(pixel)
     }
 
+    /// Sorts the given triangles into groups, and the large ones by depth.
     #[inline(always)]
-    fn sort(&mut self, tile: &Tile, triangles: impl Iterator<Item = u32>) {
-        self.large.clear();
-        let [large, fronts, backs] = &mut self.groups;
-        fronts.resize(tile.triangles.len(), 0);
-        backs.resize(tile.triangles.len(), 0);
-        let (lists, mut counts) = ([&mut fronts[..], &mut backs[..]], [0; 2]);
-        for index in triangles {
-            let triangle = &tile.triangles[index as usize];
-            let area = triangle.doubled_area();
-            if area.abs() < LARGE {
-                // Writing to both lists costs less than a branch.
-                (lists[0][counts[0]], lists[1][counts[1]]) = (index, index);
-                counts[0] += usize::from(area <= 0.0);
-                counts[1] += usize::from(area > 0.0);
-            } else {
-                let depth = triangle.depth_at(SIDE as f64 / 2.0, SIDE as f64 / 2.0) as f32;
-                // Positive floats sort as their bits do, so inverted bits put the nearest first.
-                self.large.push(u64::from(!depth.to_bits()) << 32 | u64::from(index));
+    fn sort<V: Floats>(&mut self, width: Width<V>, tile: &Tile, sample: Option<[f64; 2]>) {
+        let Self { given, groups, drawn, skipped, large, .. } = self;
+        let columns =
+            groups.iter_mut().flat_map(|it| [&mut it.indices, &mut it.entries, &mut it.nearest]);
+        columns.chain([drawn, skipped]).for_each(|list| list.clear(given.len()));
+        let (count, last) = (given.len(), given.last().copied().unwrap_or(0));
+        given.resize(count.next_multiple_of(MOST_LANES), last);
+        for (first, indices) in (0..count).step_by(V::LEN).zip(given.chunks_exact(V::LEN)) {
+            let (mut boxes, mut others) = ([[0.0; 4]; MOST_LANES], [[0.0; 4]; MOST_LANES]);
+            for (lane, &index) in indices.iter().enumerate() {
+                let triangle = &tile.triangles[index as usize];
+                let own = [
+                    triangle.depth.at_origin,
+                    triangle.farthest,
+                    triangle.nearest,
+                    triangle.doubled_area(),
+                ];
+                boxes[lane] = triangle.bounding_box.into();
+                others[lane] = narrow(f64x4::simd_from(width.0, own)).into();
+            }
+            let (boxes, [.., nearest, area]) =
+                (to_columns(width, &boxes), to_columns(width, &others));
+            let entries = Blocks::entries(blocks_near(boxes)) | flags(boxes, sample);
+            let (is_given, is_small) =
+                (width.first_lanes(count - first), area.abs().simd_lt(LARGE));
+            let kinds = [!is_small, is_small & area.simd_le(0.0), is_small & area.simd_gt(0.0)];
+            for (group, lanes) in groups.iter_mut().zip(kinds) {
+                let lanes = lanes & is_given;
+                group.indices.push_lanes::<V>(V::Bits::from_slice(width.0, indices), lanes);
+                group.entries.push_lanes::<V>(entries, lanes);
+                group.nearest.push_lanes::<V>(nearest.to_bits(), lanes);
             }
         }
-        self.large.sort_unstable();
-        fronts.truncate(counts[0]);
-        backs.truncate(counts[1]);
         large.clear();
-        large.extend(self.large.iter().map(|&key| key as u32));
+        large.extend((0..).zip(&groups[0].indices[..]).map(|(place, &index)| {
+            let middle = SIDE as f64 / 2.0;
+            let depth = tile.triangles[index as usize].depth_at(middle, middle) as f32;
+            // Positive floats sort as their bits do, so inverted bits put the nearest first.
+            u64::from(!depth.to_bits()) << 32 | place
+        }));
+        large.sort_unstable();
+    }
+
+    /// Takes the large triangles from the turn `next` on, until the blocks are due to be rebuilt.
+    /// Returns the turn after the last.
+    #[inline(always)]
+    fn draw_large<V: Floats>(
+        &mut self,
+        width: Width<V>,
+        tile: &Tile,
+        mut next: usize,
+        is_built: bool,
+        target: &mut impl Target,
+    ) -> usize {
+        let (Group { indices, entries, .. }, mut fresh_pixels) = (&self.groups[0], 0.0);
+        while fresh_pixels <= REBUILD_AFTER as f32
+            && let Some(&key) = self.large.get(next)
+        {
+            next += 1;
+            let (index, entries) = (indices[key as u32 as usize], entries[key as u32 as usize]);
+            let triangle = &tile.triangles[index as usize];
+            let (nearest, pixels) = nearest_and_pixels(width.0, triangle);
+            if is_built && self.bias.added_to(nearest * MARGIN) < self.blocks.within(entries) {
+                self.skipped.push(index);
+                continue;
+            }
+            if pixels > BATCHED || target.sample().is_none() {
+                target.draw(width, triangle, index);
+            } else if entries & (IS_SHORT | IS_TALL) != 0 {
+                self.waiting[usize::from(entries & IS_TALL != 0)].push(index);
+            }
+            self.drawn.push(index);
+            fresh_pixels += pixels;
+        }
+        next
+    }
+
+    /// The same for a group of small triangles, which are left waiting.
+    #[inline(always)]
+    fn test_small<V: Floats>(
+        &mut self,
+        width: Width<V>,
+        group: usize,
+        next: usize,
+        is_built: bool,
+    ) -> usize {
+        let Group { indices, entries, nearest } = &self.groups[group];
+        let end = indices.len().min(next + REBUILD_AFTER);
+        for first in (next..end).step_by(V::LEN) {
+            let (indices, entries) = (indices.get(width, first), entries.get(width, first));
+            let mut shows = width.first_lanes(end - first);
+            if is_built {
+                let nearest = V::from_bits(nearest.get(width, first)) * MARGIN;
+                let is_hidden = shows
+                    & self.bias.added_to(nearest).simd_lt(self.blocks.within_each::<V>(entries));
+                self.skipped.push_lanes::<V>(indices, is_hidden);
+                shows ^= is_hidden;
+            }
+            self.drawn.push_lanes::<V>(indices, shows);
+            for (waiting, flag) in self.waiting.iter_mut().zip([IS_SHORT, IS_TALL]) {
+                waiting.push_lanes::<V>(indices, shows & (entries & flag).simd_ne(0));
+            }
+        }
+        end
     }
 }
 
-/// Builds the Hi-Z level from the pixels' depths.
+/// The first column and row of blocks within a pixel of each box, and the last of both.
 #[inline(always)]
-fn farthest_in_blocks<S: Simd>(simd: S, conservative_depth: &Grid<f32>) -> [Lanes; SIDE / LANES] {
-    let mut blocks = [[0.0; LANES]; SIDE / LANES];
-    for (block, farthest) in blocks.as_flattened_mut().iter_mut().enumerate() {
-        let first = block / RUNS_PER_ROW * SIDE + block % RUNS_PER_ROW;
-        let mut least = splat(simd, f32::MAX);
-        for row in 0..LANES {
-            least = least
-                .min(f32x8::simd_from(simd, conservative_depth.run(first + row * RUNS_PER_ROW)));
-        }
-        *farthest = least.reduce_min();
+fn blocks_near<V: Floats>(mut boxes: [V; 4]) -> [V; 4] {
+    for (side, margin) in boxes.iter_mut().zip([-1.0, -1.0, 1.0, 1.0]) {
+        *side = ((*side + margin).max(0.0).min(SIDE as f32 - 1.0) * (1.0 / BLOCK as f32)).floor();
     }
-    blocks
+    boxes
 }
 
-/// The blocks within a pixel of a triangle's bounding box, and its nearest depth in them.
-#[derive(Clone, Copy)]
-struct BlockBounds {
-    /// The first column and row, then the last of both.
-    blocks: [u32; 4],
-    nearest: f32,
+/// [`IS_SHORT`], [`IS_TALL`] or neither, for each box.
+#[inline(always)]
+fn flags<V: Floats>(mut boxes: [V; 4], sample: Option<[f64; 2]>) -> V::Bits {
+    let width = boxes[0].width();
+    let Some(sample) = sample else { return width.splat_word(IS_SHORT) };
+    for (k, side) in boxes.iter_mut().enumerate() {
+        *side = (*side - sample[k % 2] as f32).ceil().max(0.0).min(SIDE as f32);
+    }
+    let (columns, rows) = (boxes[2] - boxes[0], boxes[3] - boxes[1]);
+    let flag =
+        V::select_words(rows.simd_gt(SHORT), width.splat_word(IS_TALL), width.splat_word(IS_SHORT));
+    V::select_words(columns.min(rows).simd_gt(0.0), flag, width.splat_word(0))
 }
 
-impl BlockBounds {
-    #[inline(always)]
-    fn of<S: Simd>(simd: S, triangle: &Triangle, is_large: bool) -> Self {
-        let bounds = f32x4::simd_from(simd, triangle.bounding_box.to_array())
-            + f32x4::simd_from(simd, [-1.0, -1.0, 1.0, 1.0]);
-        let bounds = bounds.max(0.0).min(SIDE as f32);
-        let mut nearest = triangle.nearest;
-        if is_large {
-            // A large triangle's nearest vertex may be far outside the tile. Its plane gives a
-            // tighter bound, at a corner of the clamped box.
-            let (plane, [left, top, right, bottom]) = (triangle.depth, bounds.map(f64::from));
-            let in_box = plane.at_origin
-                + greater(left * plane.per_x, right * plane.per_x)
-                + greater(top * plane.per_y, bottom * plane.per_y);
-            nearest = lesser(greater(in_box, triangle.farthest), nearest);
-        }
-        let blocks = bounds.min(SIDE as f32 - 1.0).to_int::<i32x4<S>>() >> 3;
-        Self {
-            blocks: blocks.cast_unsigned().into(),
-            nearest: nearest as f32 * (1.0 + 2.0 * COPLANAR),
-        }
-    }
-
-    /// An estimate of the pixels drawn: a triangle fills about half of its bounding box.
-    #[inline(always)]
-    fn pixels(&self) -> usize {
-        let [left, top, right, bottom] = self.blocks;
-        ((right - left + 1) * (bottom - top + 1)) as usize * LANES * LANES / 2
-    }
-
-    /// Whether `depth` is behind the farthest depth of every one of these blocks.
-    #[inline(always)]
-    fn is_behind<S: Simd>(&self, simd: S, blocks: &[Lanes; SIDE / LANES], depth: f32) -> bool {
-        let [left, top, right, bottom] = self.blocks;
-        let row = |row: u32| blocks[row as usize % blocks.len()];
-        let mut farthest =
-            f32x8::simd_from(simd, row(top)).min(f32x8::simd_from(simd, row(bottom)));
-        for between in top + 1..bottom {
-            farthest = farthest.min(f32x8::simd_from(simd, row(between)));
-        }
-        farthest.simd_le(depth).to_bitmask() & ((2 << right) - (1 << left)) == 0
-    }
+/// A large triangle's nearest depth within a pixel of the tile, and about how many pixels it fills.
+#[inline(always)]
+fn nearest_and_pixels<S: Simd>(simd: S, triangle: &Triangle) -> (f32, f32) {
+    let bounds = f32x4::simd_from(simd, triangle.bounding_box.to_array())
+        + f32x4::simd_from(simd, [-1.0, -1.0, 1.0, 1.0]);
+    let bounds = bounds.max(0.0).min(SIDE as f32);
+    // Its nearest vertex may be far outside the tile. Its plane gives a tighter bound, at a corner
+    // of the clamped box.
+    let (plane, [left, top, right, bottom]) = (triangle.depth, bounds.map(f64::from));
+    let in_box = plane.at_origin
+        + greater(left * plane.per_x, right * plane.per_x)
+        + greater(top * plane.per_y, bottom * plane.per_y);
+    let nearest = lesser(greater(in_box, triangle.farthest), triangle.nearest);
+    // It fills about half of the blocks that the box reaches.
+    let side = |axis: usize| bounds[axis + 2] - bounds[axis] + BLOCK as f32;
+    (nearest as f32, 0.5 * side(0) * side(1))
 }

@@ -7,6 +7,7 @@
 //! and zero is behind the whole scene.
 
 mod batch;
+mod blocks;
 mod depth_buffer;
 pub(crate) mod hi_z;
 mod lights;

@@ -90,7 +90,7 @@ impl Job<'_> {
     /// Sets up the tile at `index`, and hands it to `work`.
     pub fn with_tile<T>(&self, tiling: &Tiling, index: usize, work: impl FnOnce(&Tile) -> T) -> T {
         let (origin, mut triangles) = (tiling.origin(index), Vec::new());
-        Triangle::set_up_all(self.geometry, index, origin, &mut triangles);
+        Triangle::set_up_all(self, index, origin, &mut triangles);
         work(&Tile { job: self, origin, triangles: &triangles, window: Window::WHOLE })
     }
 
@@ -105,12 +105,11 @@ impl Job<'_> {
     ) {
         let origin = tiling.origin(index);
         let Some(windows) = self.geometry.divide(tiling, index) else {
-            Triangle::set_up_all(self.geometry, index, origin, triangles);
+            Triangle::set_up_all(self, index, origin, triangles);
             return work(&Tile { job: self, origin, triangles, window: Window::WHOLE });
         };
         for window in windows.busy().take_while(|_| !self.progress.is_cancelled()) {
-            windows.collect(self.geometry, window, triangles, Triangle::begin);
-            Triangle::finish(triangles);
+            windows.collect(self.geometry, window, triangles, Triangle::new);
             work(&Tile { job: self, origin, triangles, window });
         }
     }

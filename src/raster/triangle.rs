@@ -2,12 +2,14 @@
 
 use fearless_simd::f64x4;
 use fearless_simd::prelude::*;
-use glam::{DVec2, DVec3, Vec4};
+use glam::{DVec2, Vec4};
 
+use super::Job;
 use crate::base::grid::SIDE;
 use crate::base::plane::{Plane, greater, lesser, range};
 use crate::base::polygon::Polygon;
-use crate::geometry::{Binned, EdgeOrigin, FaceId, ScreenPoint};
+use crate::base::simd::dispatch;
+use crate::geometry::{EdgeOrigin, FaceId, ScreenPoint};
 
 /// Two depths that differ by less than this share of either are taken to be in one plane,
 /// where the later face wins. It is a few roundings of an `f32`.
@@ -41,19 +43,22 @@ pub(crate) struct Triangle {
 }
 
 impl Triangle {
-    pub fn new(corners: [ScreenPoint; 3], id: FaceId, edges: [EdgeOrigin; 3]) -> Self {
-        let mut triangle = Self::begin(corners, id, edges);
-        Self::finish(std::slice::from_mut(&mut triangle));
-        triangle
-    }
-
-    /// Sets up all but the depth plane, in whose place it leaves what [`Self::finish`] needs.
+    /// Depth is linear on the screen, so the corners (x, y, depth) span a plane. With its normal
+    /// `n = (b − a) × (c − a)`:
+    ///
+    /// ```text
+    ///   ∂depth/∂x = −n.x / n.z        ∂depth/∂y = −n.y / n.z
+    /// ```
+    ///
+    /// `n.z` is twice the triangle's area. Where that vanishes, the depth is taken as constant.
     #[inline(always)]
-    pub(super) fn begin([a, b, c]: [ScreenPoint; 3], id: FaceId, edges: [EdgeOrigin; 3]) -> Self {
-        let farthest = lesser(a.z, lesser(b.z, c.z));
-        let nearest = greater(a.z, greater(b.z, c.z));
-        let normal = (b - a).cross(c - a);
-        let depth = Plane { per_x: normal.x, per_y: normal.y, at_origin: a.z };
+    pub fn new([a, b, c]: [ScreenPoint; 3], id: FaceId, edges: [EdgeOrigin; 3]) -> Self {
+        let ([farthest, nearest], normal) = (range([a.z, b.z, c.z]), (b - a).cross(c - a));
+        // A face seen edge-on is kept all the same: its edges seal the gap between its neighbours.
+        let depth = match normal.z.abs() < NO_AREA {
+            true => Plane { at_origin: farthest, ..Plane::default() },
+            false => Plane::through(a, normal),
+        };
         let (x, y) = ([a.x, b.x, c.x], [a.y, b.y, c.y]);
         let ([left, right], [top, bottom]) = (range(x), range(y));
         let bounding_box = Vec4::from([left, top, right, bottom].map(|at| at as f32));
@@ -63,34 +68,18 @@ impl Triangle {
         Self { x, y, depth, farthest, nearest, bounding_box, doubled_area: normal.z, id, edges }
     }
 
-    /// Depth is linear on the screen, so the corners (x, y, depth) span a plane. With its normal
-    /// `n = (b − a) × (c − a)`:
-    ///
-    /// ```text
-    ///   ∂depth/∂x = −n.x / n.z        ∂depth/∂y = −n.y / n.z
-    /// ```
-    ///
-    /// `n.z` is twice the triangle's area. Where that vanishes, the depth is taken as constant.
-    /// In a short loop of their own, the divisions of several triangles overlap.
-    pub(super) fn finish(triangles: &mut [Self]) {
-        for Self { x, y, depth, farthest, doubled_area, .. } in triangles {
-            // A face seen edge-on is kept all the same: its edges seal the gap between its neighbours.
-            *depth = if doubled_area.abs() < NO_AREA {
-                Plane { at_origin: *farthest, ..Plane::default() }
-            } else {
-                let normal = DVec3::new(depth.per_x, depth.per_y, *doubled_area);
-                Plane::through(DVec3::new(x[0], y[0], depth.at_origin), normal)
-            };
-        }
-    }
-
     /// Sets up the triangles of the tile at `origin`, in file order.
-    pub fn set_up_all(geometry: &Binned, tile: usize, origin: [i32; 2], into: &mut Vec<Self>) {
-        match geometry.admits(geometry.load(tile)) {
-            true => geometry.collect(tile, origin, into, Self::begin),
-            false => into.clear(),
+    pub fn set_up_all(job: &Job, tile: usize, origin: [i32; 2], into: &mut Vec<Self>) {
+        into.clear();
+        if job.geometry.admits(job.geometry.load(tile)) {
+            dispatch!(job.simd, _simd => job.geometry.collect(
+                tile,
+                origin,
+                into,
+                #[inline(always)]
+                |corners, id, edges| Self::new(corners, id, edges),
+            ));
         }
-        Self::finish(into);
     }
 
     /// Its corners, clockwise on the screen.

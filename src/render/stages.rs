@@ -51,7 +51,6 @@ fn time_frame(
     time("cull", &mut || geometry.lay_out(scene, view, tiling, settings, simd));
     time("transform", &mut || geometry.transform(scene, view, tiling, simd));
     time("clip and bin", &mut || geometry.bin(scene, view, tiling, settings.cull, simd));
-    let geometry = &geometry.binned(scene, view);
 
     let mut image = vec![1u32; tiling.size[0] * tiling.size[1]];
     let canvas = Canvas::new(&mut image, *tiling, [0.0, 0.0, 0.0, 1.0], job.simd);
@@ -59,9 +58,9 @@ fn time_frame(
     let (mut triangles, mut nearest) = (Vec::new(), DepthBuffer::default());
     let (mut shader, mut pixels) = (Shader::default(), Pixels::boxed());
     let mut abaa = Method::Abaa.painter();
-    for index in (0..tiling.count()).filter(|&index| geometry.load(index) > 0) {
+    for index in (0..tiling.count()).filter(|&index| job.geometry.load(index) > 0) {
         let origin = tiling.origin(index);
-        time("set up", &mut || Triangle::set_up_all(geometry, index, origin, &mut triangles));
+        time("set up", &mut || Triangle::set_up_all(job, index, origin, &mut triangles));
         let tile = &Tile { job, origin, triangles: &triangles, window: Window::WHOLE };
         time(
             "point: visibility",

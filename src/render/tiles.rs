@@ -45,7 +45,7 @@ pub(crate) fn visit<S, T: Send>(
 ) -> Vec<T> {
     each_busy(job, chosen, scratch, |scratch, shader, triangles, index| {
         let origin = tiling.origin(index);
-        Triangle::set_up_all(job.geometry, index, origin, triangles);
+        Triangle::set_up_all(job, index, origin, triangles);
         let tile = Tile { job, origin, triangles, window: Window::WHOLE };
         shader.begin(&tile);
         visit(scratch, &tile, shader)

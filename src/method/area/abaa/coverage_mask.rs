@@ -174,7 +174,7 @@ impl MaskBuilder {
 
 /// Bounds on a triangle's depth within a pixel. They are widened for rounding, and so that the
 /// ranges of coplanar faces overlap.
-struct DepthRange {
+pub(super) struct DepthRange {
     /// The change of depth per column and per row, and the depth at the first pixel's centre.
     plane: [f32; 3],
     half_range: f32,
@@ -184,7 +184,7 @@ struct DepthRange {
 
 impl DepthRange {
     #[inline(always)]
-    fn of(&Triangle { depth, farthest, nearest, .. }: &Triangle) -> Self {
+    pub fn of(&Triangle { depth, farthest, nearest, .. }: &Triangle) -> Self {
         Self {
             plane: [depth.per_x as f32, depth.per_y as f32, depth.at(0.5, 0.5) as f32],
             half_range: depth.half_range() as f32 * 1.001,
@@ -194,7 +194,7 @@ impl DepthRange {
 
     /// The farthest and nearest depth, in the pixels with these top left corners.
     #[inline(always)]
-    fn at<V: Floats>(&self, [x, y]: [V; 2]) -> [V; 2] {
+    pub fn at<V: Floats>(&self, [x, y]: [V; 2]) -> [V; 2] {
         let ([per_column, per_row, at_first], [low, high]) = (self.plane, self.limits);
         let depth = x * per_column + (y * per_row + at_first);
         [

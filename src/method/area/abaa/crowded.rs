@@ -6,14 +6,14 @@
 //! So these pixels are multisampled, with more samples than they have subpixel areas.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, i32x8, mask32x8};
-use glam::{DVec2, UVec2};
+use glam::DVec2;
 
 use super::EdgePixels;
+use super::coverage_mask::DepthRange;
 use super::lattice::{Lattice, Sampled};
 use super::pixel_list::{PixelList, PixelSet, contains, members};
 use crate::base::grid::{Grid, SIDE, corner_of};
-use crate::base::simd::{Floats, LANES, Lanes, Width, set_bits, splat};
+use crate::base::simd::{Column, Floats, List, MOST_LANES, Width, each, inlined, narrow, set_bits};
 use crate::raster::hi_z::HiZ;
 use crate::raster::{COPLANAR, NOTHING, Triangle, touched_box};
 use crate::shade::Fragment;
@@ -27,45 +27,60 @@ const LONGEST: usize = 16;
 /// smooth surface around it. At half this, a scan has nearly the error of 16× MSAA at some sizes.
 const DENSE: f64 = 0.25;
 
+/// A pixel is tested in so many strips, each with sixteen samples of the usual lattice.
+const STRIPS: usize = 4;
+
+/// Samples are tallied so many at a time, with a bit for each in a `u64`.
+const BAND: usize = 64;
+
+/// A triangle, and for the samples that it owns: the sums of their columns and of their rows, their
+/// count, and their subpixel areas.
+type Tally = (u32, [u32; 4]);
+
 /// The samples of a tile's crowded pixels.
 pub(super) struct CrowdedPixels {
     pub set: PixelSet,
     /// Those that take the fine lattice, since all that shows in them may be a speck.
     fine: PixelSet,
     list: PixelList,
+    listed: Vec<Listed>,
     near: Vec<u32>,
     /// Where each crowded pixel's samples start.
     starts: Box<Grid<u32>>,
     samples: Vec<Samples>,
-    /// No sample of a crowded pixel is farther than this.
+    /// No sample of a listed pixel is farther than this.
     floors: Box<Grid<f32>>,
-    /// The sums of [`Lattice::tallies`] for each triangle, at its index plus one. All are zero
-    /// between pixels.
-    tallies: Vec<[u32; 4]>,
-    /// The triangles that have a tally, each plus one.
-    tallied: Vec<u32>,
+    /// The strips that the triangle in hand may show in: each pixel's place times [`STRIPS`], plus its own.
+    strips: List,
+    tallies: Vec<Tally>,
     /// Avoids masked stores, as in the [`DepthBuffer`](crate::raster::DepthBuffer).
     zero: i32,
 }
 
-/// A depth buffer for one run of samples.
+/// What drawing needs to know of a pixel in the list.
+struct Listed {
+    corner: [f32; 2],
+    start: u32,
+    is_fine: bool,
+}
+
+/// A depth buffer for sixteen samples.
 #[derive(Clone, Copy)]
-#[repr(align(64))]
 struct Samples {
-    depths: Lanes,
-    owners: [i32; LANES],
+    depths: Column<f32, MOST_LANES>,
+    owners: Column<i32, MOST_LANES>,
 }
 
 impl Samples {
-    const EMPTY: Self = Self { depths: [0.0; LANES], owners: [NOTHING; LANES] };
+    const EMPTY: Self = Self { depths: Column([0.0; _]), owners: Column([NOTHING; _]) };
 
     /// The same test as [`DepthBuffer::depth_test`](crate::raster::DepthBuffer::depth_test).
     #[inline(always)]
-    fn are_behind<S: Simd>(&self, depths: f32x8<S>, triangle: u32) -> mask32x8<S> {
-        let simd = depths.simd;
-        let is_later = i32x8::simd_from(simd, self.owners).simd_lt(triangle as i32);
-        let margin = is_later.select(splat(simd, 1.0 - COPLANAR), splat(simd, 1.0 + COPLANAR));
-        depths.simd_ge(f32x8::simd_from(simd, self.depths) * margin)
+    fn are_behind<V: Floats>(&self, first: usize, depths: V, triangle: u32) -> V::Mask {
+        let width = depths.width();
+        let is_later = self.owners.get::<_, V::Ints>(width.0, first).simd_lt(triangle as i32);
+        let margin = is_later.select(width.splat(1.0 - COPLANAR), width.splat(1.0 + COPLANAR));
+        depths.simd_ge(self.depths.get::<_, V>(width.0, first) * margin)
     }
 }
 
@@ -80,7 +95,8 @@ impl Default for CrowdedPixels {
             samples: Vec::new(),
             floors: Grid::boxed(0.0),
             tallies: Vec::new(),
-            tallied: Vec::new(),
+            strips: List::default(),
+            listed: Vec::new(),
             zero: std::hint::black_box(0),
         }
     }
@@ -170,157 +186,249 @@ impl CrowdedPixels {
     ) {
         self.samples.clear();
         for pixel in members(&self.set) {
-            (self.starts[pixel], self.floors[pixel]) = (self.samples.len() as u32, 0.0);
-            let end = self.samples.len() + self.lattice(lattices, pixel).runs();
+            self.starts[pixel] = self.samples.len() as u32;
+            let end = self.samples.len() + self.lattice(lattices, pixel).len() / MOST_LANES;
             self.samples.resize(end, Samples::EMPTY);
         }
-        let (simd, mut set) = (width.0, self.set);
+        let mut set = self.set;
         for among in [&hi_z.drawn, &hi_z.skipped] {
             if among.is_empty() || set == [0; SIDE] {
                 continue;
             }
             self.list.fill(width, &set);
-            self.near.clone_from(among);
-            self.list.keep_near(simd, triangles, &mut self.near);
+            self.list.find_near(width.0, triangles, among, &mut self.near);
+            self.listed.clear();
+            self.listed.extend((0..self.list.count).map(|place| {
+                let pixel = self.list.pixel(place);
+                let is_fine = contains(&self.fine, pixel);
+                Listed { corner: corner_of(pixel), start: self.starts[pixel], is_fine }
+            }));
             // The back faces come last, and the floors that the front faces leave hide most.
             let is_front = |&index: &u32| triangles[index as usize].doubled_area() <= 0.0;
             let fronts = self.near.iter().rposition(is_front).map_or(0, |last| last + 1);
             for turns in [0..fronts, fronts..self.near.len()] {
+                self.find_floors(width, lattices);
                 for turn in turns {
                     let index = self.near[turn];
-                    self.draw_triangle(simd, &triangles[index as usize], index, &set, lattices);
+                    self.list_strips(width, &triangles[index as usize]);
+                    if !self.strips.is_empty() {
+                        self.draw_strips(width, &triangles[index as usize], index, lattices);
+                    }
                 }
-                self.find_floors(simd, &set, lattices);
             }
             // What Hi-Z culled can show only where a sample is farther than it allowed for.
-            for pixel in members(&self.set) {
-                let is_sealed = hi_z.skipped_are_behind(pixel, self.floors[pixel]);
+            self.find_floors(width, lattices);
+            for place in 0..self.list.count {
+                let pixel = self.list.pixel(place);
+                let is_sealed = hi_z.skipped_are_behind(pixel, self.floors[place]);
                 set[pixel / SIDE] &= !(u64::from(is_sealed) << (pixel % SIDE));
             }
         }
     }
 
+    /// The depth buffer of a crowded pixel.
     #[inline(always)]
-    fn find_floors<S: Simd>(&mut self, simd: S, set: &PixelSet, lattices: &[Lattice; 2]) {
-        for pixel in members(set) {
-            let (runs, mut farthest) =
-                (self.lattice(lattices, pixel).runs(), splat(simd, f32::MAX));
-            for samples in &self.samples[self.starts[pixel] as usize..][..runs] {
-                farthest = farthest.min(f32x8::simd_from(simd, samples.depths));
-            }
-            self.floors[pixel] = farthest.reduce_min();
-        }
+    fn samples(&self, lattice: &Lattice, pixel: usize) -> &[Samples] {
+        &self.samples[self.starts[pixel] as usize..][..lattice.len() / MOST_LANES]
     }
 
     #[inline(always)]
-    fn draw_triangle<S: Simd>(
-        &mut self,
-        simd: S,
-        triangle: &Triangle,
-        index: u32,
-        set: &PixelSet,
-        lattices: &[Lattice; 2],
-    ) {
-        let (sampled, nearest) = (Sampled::new(simd, triangle), triangle.nearest as f32);
-        for_each_in_box(
-            set,
+    fn find_floors<V: Floats>(&mut self, width: Width<V>, lattices: &[Lattice; 2]) {
+        for place in 0..self.list.count {
+            let (pixel, mut farthest) = (self.list.pixel(place), width.splat(f32::MAX));
+            for samples in self.samples(self.lattice(lattices, pixel), pixel) {
+                for first in (0..MOST_LANES).step_by(V::LEN) {
+                    farthest = farthest.min(samples.depths.get::<_, V>(width.0, first));
+                }
+            }
+            self.floors[place] = farthest.reduce_min();
+        }
+    }
+
+    /// Lists the strips of the listed pixels that a triangle may show in.
+    #[inline(always)]
+    fn list_strips<V: Floats>(&mut self, width @ Width(simd): Width<V>, triangle: &Triangle) {
+        let Self { list, floors, strips, .. } = self;
+        strips.clear(STRIPS * list.count);
+        let ([from_x, from_y], [to_x, to_y]) = triangle.edges_in_lanes(simd);
+        let sign = 1f64.copysign(triangle.doubled_area());
+        let (a, b) = ((from_y - to_y) * sign, (to_x - from_x) * sign);
+        // Each edge function at the innermost corner of the first pixel's first strip, with an
+        // allowance for rounding.
+        let inner = a.max(0.0) + b.max(0.0) * (1.0 / STRIPS as f64) + (a.abs() + b.abs()) * 1e-3;
+        let c: [f32; 4] = narrow(inner - (a * from_x + b * from_y)).into();
+        let [a, b]: [[f32; 4]; 2] = [narrow(a).into(), narrow(b).into()];
+        let ([left, top, right, bottom], depths) =
+            (triangle.bounding_box.to_array(), DepthRange::of(triangle));
+        list.for_each_near::<V>(
             touched_box(simd, triangle),
             #[inline(always)]
-            |pixel| {
-                if nearest < self.floors[pixel] * (1.0 - COPLANAR) {
-                    return;
-                }
-                let (lattice, zero) = (self.lattice(lattices, pixel), self.zero);
-                let samples = &mut self.samples[self.starts[pixel] as usize..];
-                sampled.for_each_run(
-                    lattice,
-                    pixel,
+            |first| {
+                let at @ [x, mut y] = list.corners(width, first);
+                let shows =
+                    depths.at(at)[1].simd_ge(floors.get::<_, V>(simd, first) * (1.0 - COPLANAR));
+                let lanes = shows & x.simd_ge(left - 1.0) & x.simd_le(right);
+                let across = each(
                     #[inline(always)]
-                    |run, covered, depths| {
-                        let held = &mut samples[run];
-                        let wins = covered & held.are_behind(depths, index);
-                        let depths = wins.select(depths, splat(simd, 0.0));
-                        held.depths = depths.max(f32x8::simd_from(simd, held.depths)).into();
-                        let owners = i32x8::simd_from(simd, held.owners);
-                        held.owners =
-                            (wins.select(i32x8::splat(simd, index as i32), owners) ^ zero).into();
-                    },
+                    |k| x * a[k] + c[k],
                 );
+                let places =
+                    (width.ramp().to_ints().cast_unsigned() + first as u32) << STRIPS.ilog2();
+                for strip in 0..STRIPS as u32 {
+                    let least =
+                        (y * b[0] + across[0]).min(y * b[1] + across[1]).min(y * b[2] + across[2]);
+                    let in_rows = y.simd_le(bottom) & y.simd_ge(top - 1.0 / STRIPS as f32);
+                    strips.push_lanes::<V>(places + strip, lanes & in_rows & least.simd_ge(0.0));
+                    y += 1.0 / STRIPS as f32;
+                }
             },
         );
+    }
+
+    #[inline(always)]
+    fn draw_strips<V: Floats>(
+        &mut self,
+        width: Width<V>,
+        triangle: &Triangle,
+        index: u32,
+        lattices: &[Lattice; 2],
+    ) {
+        let (sampled, zero, samples) =
+            (Sampled::new(width.0, triangle), self.zero, &mut self.samples[..]);
+        let mut draw = inlined(
+            #[inline(always)]
+            |lattice: &Lattice, &Listed { corner, start, .. }: &Listed, group: usize| {
+                let held = &mut samples[start as usize + group];
+                for first in (0..MOST_LANES).step_by(V::LEN) {
+                    let (covered, depths) =
+                        sampled.at(lattice.points(width, corner, group * MOST_LANES + first));
+                    let wins = covered & held.are_behind(first, depths, index);
+                    let depths = wins.select(depths, width.splat(0.0));
+                    held.depths.set(first, depths.max(held.depths.get::<_, V>(width.0, first)));
+                    let owners = held.owners.get::<_, V::Ints>(width.0, first).cast_unsigned();
+                    let owners = V::select_words(wins, width.splat_word(index), owners);
+                    held.owners.set(first, owners.bitcast::<V::Ints>() ^ zero);
+                }
+            },
+        );
+        for &strip in self.strips.iter() {
+            let (pixel, strip) = (&self.listed[strip as usize / STRIPS], strip as usize % STRIPS);
+            if !pixel.is_fine {
+                draw(&lattices[0], pixel, strip);
+                continue;
+            }
+            let count = lattices[1].len() / MOST_LANES / STRIPS;
+            for group in
+                sampled.groups(&lattices[1], pixel.corner[1], strip * count..(strip + 1) * count)
+            {
+                draw(&lattices[1], pixel, group);
+            }
+        }
     }
 
     /// Visits the crowded pixels near a triangle, with the subpixel areas in which it is in front of
     /// all that is opaque. Each area goes by the sample nearest its centre.
     #[inline(always)]
-    pub fn for_each_mask<S: Simd>(
+    pub fn for_each_mask<V: Floats>(
         &self,
-        simd: S,
+        width: Width<V>,
         triangle: &Triangle,
         index: u32,
         lattices: &[Lattice; 2],
         mut visit: impl FnMut(usize, u32),
     ) {
-        let sampled = Sampled::new(simd, triangle);
+        let sampled = Sampled::new(width.0, triangle);
         for_each_in_box(
             &self.set,
-            touched_box(simd, triangle),
+            touched_box(width.0, triangle),
             #[inline(always)]
             |pixel| {
-                let (lattice, mut mask) = (self.lattice(lattices, pixel), 0);
-                let samples = &self.samples[self.starts[pixel] as usize..];
+                let (lattice, mut masks) = (self.lattice(lattices, pixel), width.splat_word(0));
+                let samples = self.samples(lattice, pixel);
                 sampled.for_each_run(
+                    width,
                     lattice,
                     pixel,
                     #[inline(always)]
-                    |run, covered, depths| {
-                        let shows = covered & samples[run].are_behind(depths, index);
-                        mask |= lattice.areas(run, shows.to_bitmask());
+                    |first, covered, depths| {
+                        let shows =
+                            covered & samples[first / MOST_LANES].are_behind(first, depths, index);
+                        masks |= lattice.tally(width, first, shows)[1];
                     },
                 );
-                visit(pixel, mask);
+                visit(pixel, masks.reduce_sum());
             },
         );
     }
 
     /// Each sample of a crowded pixel, and the triangle that owns it.
     pub fn owners(&self, lattices: &[Lattice; 2], pixel: usize) -> Vec<(DVec2, Option<u32>)> {
-        let tallies = &self.lattice(lattices, pixel).tallies;
-        let owners = self.samples[self.starts[pixel] as usize..].iter().flat_map(|run| run.owners);
-        let place =
-            |&[x, y, ..]: &[u32; 4]| (UVec2::new(x, y).as_dvec2() + 0.5) / tallies.len() as f64;
-        tallies.iter().map(place).zip(owners.map(|owner| owner.try_into().ok())).collect()
+        let lattice = self.lattice(lattices, pixel);
+        let owners = self.samples(lattice, pixel).iter().flat_map(|samples| samples.owners.0);
+        (0..)
+            .map(|sample| lattice.place(sample))
+            .zip(owners.map(|owner| owner.try_into().ok()))
+            .collect()
     }
 
     /// Makes a fragment of the samples that each triangle owns in each pixel.
-    pub fn collect_fragments(
+    #[inline(always)]
+    pub fn collect_fragments<V: Floats>(
         &mut self,
-        triangle_count: usize,
+        width: Width<V>,
         lattices: &[Lattice; 2],
         into: &mut Vec<Fragment>,
     ) {
-        self.tallies.resize(self.tallies.len().max(triangle_count + 1), [0; 4]);
-        self.tallied.resize(lattices[1].tallies.len() + 1, 0);
+        let mut tallies = std::mem::take(&mut self.tallies);
         for pixel in members(&self.set) {
-            let (lattice, mut count) = (self.lattice(lattices, pixel), 0);
-            let samples = &self.samples[self.starts[pixel] as usize..];
-            for (samples, tallies) in samples.iter().zip(lattice.tallies.as_chunks::<LANES>().0) {
-                for (owner, own) in samples.owners.iter().zip(tallies) {
-                    let place = (owner + 1) as u32;
-                    let tally = &mut self.tallies[place as usize];
-                    self.tallied[count] = place;
-                    count += usize::from(tally[2] == 0);
-                    *tally = std::array::from_fn(|k| tally[k] + own[k]);
-                }
+            let lattice = self.lattice(lattices, pixel);
+            for (band, samples) in self.samples(lattice, pixel).as_chunks().0.iter().enumerate() {
+                tally(width, lattice, band, samples, &mut tallies);
             }
-            let ([left, top], share) = (corner_of(pixel), 1.0 / lattice.tallies.len() as f32);
-            for &place in &self.tallied[..count] {
-                let [x, y, owned, mask] = std::mem::take(&mut self.tallies[place as usize]);
-                let Some(triangle) = place.checked_sub(1) else { continue };
-                let mean = |sum: u32| (sum as f32 / owned as f32 + 0.5) * share;
-                let (at, weight) = ([left + mean(x), top + mean(y)], owned as f32 * share);
+            let ([left, top], share) = (corner_of(pixel), 1.0 / lattice.len() as i32 as f32);
+            for (triangle, [x, y, owned, mask]) in tallies.drain(..) {
+                let mean = |sum: u32| (sum as i32 as f32 / owned as i32 as f32 + 0.5) * share;
+                let (at, weight) = ([left + mean(x), top + mean(y)], owned as i32 as f32 * share);
                 into.push(Fragment { pixel: pixel as u32, triangle, at, mask, weight });
             }
+        }
+        self.tallies = tallies;
+    }
+}
+
+/// Adds one band of a pixel's samples to the tallies of their owners.
+#[inline(always)]
+fn tally<V: Floats>(
+    width: Width<V>,
+    lattice: &Lattice,
+    band: usize,
+    samples: &[Samples; BAND / MOST_LANES],
+    tallies: &mut Vec<Tally>,
+) {
+    let owners = inlined(
+        #[inline(always)]
+        |first: usize| samples[first / MOST_LANES].owners.get::<_, V::Ints>(width.0, first),
+    );
+    let (mut left, of_earlier_bands) = (0, tallies.len());
+    for first in (0..BAND).step_by(V::LEN) {
+        left |= owners(first).simd_ne(NOTHING).to_bitmask() << first;
+    }
+    while let Some(sample) = set_bits(left).next() {
+        let owner = samples[sample / MOST_LANES].owners[sample];
+        let (mut owned, mut cells, mut areas) = (0, width.splat_word(0), width.splat_word(0));
+        for first in (0..BAND).step_by(V::LEN) {
+            let lanes = owners(first).simd_eq(owner);
+            let own = lattice.tally(width, band * BAND + first, lanes);
+            (owned, cells, areas) =
+                (owned | lanes.to_bitmask() << first, cells + own[0], areas | own[1]);
+        }
+        left ^= owned;
+        let cells = cells.reduce_sum();
+        let sums = [cells & 0xffff, cells >> 16, owned.count_ones(), areas.reduce_sum()];
+        match tallies[..of_earlier_bands].iter_mut().find(|(triangle, _)| *triangle == owner as u32)
+        {
+            Some((_, held)) => *held = std::array::from_fn(|k| held[k] + sums[k]),
+            None => tallies.push((owner as u32, sums)),
         }
     }
 }

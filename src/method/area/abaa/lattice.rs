@@ -1,11 +1,14 @@
 //! Sample points in a pixel, and which of them a triangle covers.
 
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
+use fearless_simd::f64x4;
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x4, f32x8, f64x4, i32x4, mask32x8};
 use glam::DVec2;
 
-use crate::base::grid::SIDE;
-use crate::base::simd::{LANES, Lanes, narrow};
+use crate::base::grid::corner_of;
+use crate::base::simd::{Column, Floats, MOST_LANES, Width, each, narrow};
 use crate::method::pattern::Pattern;
 use crate::raster::Triangle;
 
@@ -18,116 +21,159 @@ const SIZES: [(u32, u32); 2] = [(64, 39), (512, 295)];
 const FIRST_COLUMN: u32 = 7;
 
 /// An N-rooks pattern of samples, from the top row down.
-pub(super) struct Lattice {
-    x: Vec<Lanes>,
-    y: Vec<Lanes>,
-    /// What each sample adds to the tally of the face that owns it: its column, its row, one, and
-    /// the bits of the subpixel areas that it is the nearest sample to.
-    pub tallies: Vec<[u32; 4]>,
+pub(super) struct Lattice(Vec<Samples>);
+
+/// Sixteen samples of a lattice.
+#[derive(Clone, Default)]
+struct Samples {
+    x: Column<f32, MOST_LANES>,
+    y: Column<f32, MOST_LANES>,
+    /// Each one's column, and its row in the upper half of the word.
+    cells: Column<u32, MOST_LANES>,
+    /// The bits of the subpixel areas that each is the nearest sample to.
+    areas: Column<u32, MOST_LANES>,
 }
 
 impl Lattice {
     /// The usual lattice and the fine one, for a pixel with these subpixel areas.
     pub fn both(pattern: &Pattern) -> [Self; 2] {
         SIZES.map(|(count, step)| {
-            let cell = |row: u32| [(FIRST_COLUMN + row * step) % count, row];
-            let points: Vec<_> = (0..count)
-                .map(|row| (DVec2::from(cell(row).map(f64::from)) + 0.5) / f64::from(count))
-                .collect();
-            let mut tallies: Vec<_> = (0..count).map(|row| [cell(row)[0], row, 1, 0]).collect();
-            for (bit, &centre) in pattern.points.iter().enumerate() {
-                let distance = |sample: usize| points[sample].distance_squared(centre.into());
-                let nearest =
-                    (0..points.len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
-                tallies[nearest.unwrap_or(0)][3] |= 1 << bit;
+            let mut lattice = Self(vec![Samples::default(); count as usize / MOST_LANES]);
+            for row in 0..count {
+                let (column, sample) = ((FIRST_COLUMN + row * step) % count, row as usize);
+                let own = &mut lattice.0[sample / MOST_LANES];
+                [own.x[sample], own.y[sample]] =
+                    [column, row].map(|at| (at as f32 + 0.5) / count as f32);
+                own.cells[sample] = row << 16 | column;
             }
-            let axis = |k: usize| {
-                points
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .map(|run: &[DVec2; LANES]| run.map(|at| at[k] as f32))
-                    .collect()
-            };
-            Self { x: axis(0), y: axis(1), tallies }
+            for (bit, &centre) in pattern.points.iter().enumerate() {
+                let distance =
+                    |sample: usize| lattice.place(sample).distance_squared(centre.into());
+                let nearest = (0..lattice.len())
+                    .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
+                    .unwrap_or(0);
+                lattice.0[nearest / MOST_LANES].areas[nearest] |= 1 << bit;
+            }
+            lattice
         })
     }
 
-    /// The subpixel areas that go by some lanes of a run.
     #[inline(always)]
-    pub fn areas(&self, run: usize, lanes: u64) -> u32 {
-        let tallies = self.tallies[run * LANES..][..LANES].iter().enumerate();
-        tallies.fold(0, |mask, (lane, tally)| mask | (tally[3] * (lanes >> lane & 1) as u32))
+    pub fn len(&self) -> usize {
+        self.0.len() * MOST_LANES
     }
 
-    /// How many vectors the samples fill.
+    /// Where a sample is in its pixel.
+    pub fn place(&self, sample: usize) -> DVec2 {
+        let own = &self.0[sample / MOST_LANES];
+        DVec2::new(own.x[sample].into(), own.y[sample].into())
+    }
+
+    /// Where the samples from `first` on are in the tile, for the pixel with this corner.
     #[inline(always)]
-    pub fn runs(&self) -> usize {
-        self.x.len()
+    pub fn points<V: Floats>(
+        &self,
+        Width(simd): Width<V>,
+        [left, top]: [f32; 2],
+        first: usize,
+    ) -> [V; 2] {
+        let Samples { x, y, .. } = &self.0[first / MOST_LANES];
+        [x.get::<_, V>(simd, first) + left, y.get::<_, V>(simd, first) + top]
+    }
+
+    /// The cells and the subpixel areas of some lanes of the samples from `first` on. The other
+    /// lanes are zero, so that many such vectors can be summed.
+    #[inline(always)]
+    pub fn tally<V: Floats>(&self, width: Width<V>, first: usize, lanes: V::Mask) -> [V::Bits; 2] {
+        let (Samples { cells, areas, .. }, none) =
+            (&self.0[first / MOST_LANES], width.splat_word(0));
+        [
+            V::select_words(lanes, cells.get(width.0, first), none),
+            V::select_words(lanes, areas.get(width.0, first), none),
+        ]
     }
 }
 
-/// A triangle, set up to be sampled. Its edges are in the first three lanes.
-pub(super) struct Sampled<'a, S: Simd> {
-    triangle: &'a Triangle,
-    from: [f64x4<S>; 2],
-    middle: [f64x4<S>; 2],
-    /// Each edge's Δx/Δy.
-    slope: f64x4<S>,
-    /// Each edge's normal, pointing inward.
-    inward: [f64x4<S>; 2],
+/// A triangle, set up to be sampled anywhere in its tile.
+pub(super) struct Sampled {
+    /// The y of its corners, from the top down.
+    rows: [f32; 3],
+    /// The long edge, the upper and the lower, as `x = y · slope + intercept`.
+    slopes: [f32; 4],
+    intercepts: [f32; 4],
     /// Its depth's change per x and per y, and its farthest and nearest depth.
     depths: [f32; 4],
+    /// A point near it, and the depth there. Far from a sliver an `f32` would lose that.
+    anchor: [f32; 3],
 }
 
-impl<'a, S: Simd> Sampled<'a, S> {
+impl Sampled {
     #[inline(always)]
-    pub fn new(simd: S, triangle: &'a Triangle) -> Self {
-        let (from, to) = triangle.edges_in_lanes(simd);
-        let (dx, dy, sign) = (to[0] - from[0], to[1] - from[1], triangle.doubled_area().signum());
-        let middle = [(from[0] + to[0]) * 0.5, (from[1] + to[1]) * 0.5];
-        let Triangle { depth, farthest, nearest, .. } = *triangle;
-        let depths = narrow([depth.per_x, depth.per_y, farthest, nearest].simd_into(simd)).into();
-        Self { triangle, from, middle, slope: dx / dy, inward: [dy * -sign, dx * sign], depths }
+    pub fn new<S: Simd>(simd: S, triangle: &Triangle) -> Self {
+        let mut corners = each(|k| DVec2::new(triangle.x[k], triangle.y[k]));
+        for [upper, lower] in [[0, 1], [1, 2], [0, 1]] {
+            let (a, b) = (corners[upper], corners[lower]);
+            (corners[upper], corners[lower]) = select_unpredictable(a.y <= b.y, (a, b), (b, a));
+        }
+        let [top, middle, bottom] = corners;
+        let from = [[top.x, top.x, middle.x, top.x], [top.y, top.y, middle.y, top.y]];
+        let to =
+            [[bottom.x, middle.x, bottom.x, bottom.x], [bottom.y, middle.y, bottom.y, bottom.y]];
+        let [from_x, from_y] = [f64x4::simd_from(simd, from[0]), f64x4::simd_from(simd, from[1])];
+        let slopes =
+            (f64x4::simd_from(simd, to[0]) - from_x) / (f64x4::simd_from(simd, to[1]) - from_y);
+        let Triangle { depth, farthest, nearest, bounding_box, .. } = *triangle;
+        Self {
+            rows: each(|k| corners[k].y as f32),
+            slopes: narrow(slopes).into(),
+            intercepts: narrow(from_x - from_y * slopes).into(),
+            depths: narrow([depth.per_x, depth.per_y, farthest, nearest].simd_into(simd)).into(),
+            anchor: [
+                bounding_box.x,
+                bounding_box.y,
+                depth.at(bounding_box.x.into(), bounding_box.y.into()) as f32,
+            ],
+        }
     }
 
-    /// Visits the runs of samples in the rows that the triangle spans, with the lanes that it
-    /// covers and its depths there.
+    /// The points of the tile that it covers, and its depths there.
     ///
     /// As in [`coverage_mask`](super::coverage_mask), a sample is inside if an odd number of edges
     /// cross its row to its left. Each crossing depends on its edge alone, so a mesh has no cracks.
     #[inline(always)]
-    pub fn for_each_run(
+    pub fn at<V: Floats>(&self, [x, y]: [V; 2]) -> (V::Mask, V) {
+        let Self { rows: [top, middle, bottom], slopes, intercepts, depths, anchor } = *self;
+        let [long, upper, lower] = each(
+            #[inline(always)]
+            |k| y * slopes[k] + intercepts[k],
+        );
+        let is_between = x.simd_ge(long) ^ x.simd_ge(y.simd_ge(middle).select(lower, upper));
+        let [per_x, per_y, farthest, nearest] = depths;
+        let depth = (x - anchor[0]) * per_x + ((y - anchor[1]) * per_y + anchor[2]);
+        (is_between & y.simd_ge(top) & y.simd_lt(bottom), depth.max(farthest).min(nearest))
+    }
+
+    /// The groups of sixteen samples, among some of a pixel's, that are in the rows that it spans.
+    #[inline(always)]
+    pub fn groups(&self, lattice: &Lattice, pixel_top: f32, among: Range<usize>) -> Range<usize> {
+        let group = |y: f32| ((y - pixel_top) * lattice.0.len() as f32).clamp(0.0, 1e3) as usize;
+        group(self.rows[0]).max(among.start)..(group(self.rows[2]) + 1).min(among.end)
+    }
+
+    /// Visits the samples of a pixel that it may cover, a vector at a time, each with the first.
+    #[inline(always)]
+    pub fn for_each_run<V: Floats>(
         &self,
+        width: Width<V>,
         lattice: &Lattice,
         pixel: usize,
-        mut visit: impl FnMut(usize, mask32x8<S>, f32x8<S>),
+        mut visit: impl FnMut(usize, V::Mask, V),
     ) {
-        let (Self { triangle, from, middle, slope, inward, depths }, simd) =
-            (self, self.slope.simd);
-        let (left, top) = ((pixel % SIDE) as i32 as f64, (pixel / SIDE) as i32 as f64);
-        let inside =
-            (-middle[0] + (left + 0.5)) * inward[0] + (-middle[1] + (top + 0.5)) * inward[1];
-        // An edge this far from the centre leaves the whole pixel outside, even after rounding.
-        if inside.simd_lt((inward[0].abs() + inward[1].abs()) * -0.501).any_true() {
-            return;
-        }
-        let crossing = narrow((-middle[1] + top) * *slope + middle[0] - left);
-        let (slope, corner_y) = (narrow(*slope), narrow(from[1] - top));
-        let (depth, runs) = (triangle.depth.at(left, top) as f32, lattice.runs() as i32 as f32);
-        let [per_x, per_y, farthest, nearest] = *depths;
-        let bounds = f32x4::simd_from(simd, triangle.bounding_box.to_array());
-        let bounds: i32x4<S> = ((bounds - top as f32) * runs).max(0.0).min(runs - 1.0).to_int();
-        for run in bounds[1] as usize..bounds[3] as usize + 1 {
-            let x = f32x8::simd_from(simd, lattice.x[run]);
-            let y = f32x8::simd_from(simd, lattice.y[run]);
-            let below = [y.simd_ge(corner_y[0]), y.simd_ge(corner_y[1]), y.simd_ge(corner_y[2])];
-            let mut covered = mask32x8::splat(simd, false);
-            for k in 0..3 {
-                covered ^= x.simd_ge(y * slope[k] + crossing[k]) & (below[k] ^ below[(k + 1) % 3]);
-            }
-            let depths = x * per_x + (y * per_y + depth);
-            visit(run, covered, depths.max(farthest).min(nearest));
+        let corner = corner_of(pixel);
+        let groups = self.groups(lattice, corner[1], 0..lattice.0.len());
+        for first in (groups.start * MOST_LANES..groups.end * MOST_LANES).step_by(V::LEN) {
+            let (covered, depths) = self.at(lattice.points(width, corner, first));
+            visit(first, covered, depths);
         }
     }
 }

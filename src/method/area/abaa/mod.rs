@@ -85,11 +85,6 @@ impl Painter for Abaa {
             dispatch_widest!(level, width => self.collect_layers(width, tile, shader, &depth));
         }
         dispatch_widest!(level, width => self.collect_fragments(width, depth.subpixels));
-        self.crowded.collect_fragments(
-            tile.triangles.len(),
-            &depth.subpixels.lattices,
-            &mut self.mixed.fragments,
-        );
         let sampling = Subpixels::of(settings.sample_count()).sampling();
         shader.paint(
             tile,
@@ -160,8 +155,8 @@ impl Abaa {
             if is_second_pass && (hi_z.skipped.is_empty() || (0..list.count).all(is_sealed)) {
                 return;
             }
-            self.near.clone_from(if is_second_pass { &hi_z.skipped } else { &hi_z.drawn });
-            list.keep_near(width.0, depth.triangles, &mut self.near);
+            let among = if is_second_pass { &hi_z.skipped } else { &hi_z.drawn };
+            list.find_near(width.0, depth.triangles, among, &mut self.near);
             for &index in &self.near {
                 let triangle = &depth.triangles[index as usize];
                 if self.mask_builder.choose(
@@ -212,7 +207,7 @@ impl Abaa {
             );
             if has_crowded {
                 self.crowded.for_each_mask(
-                    width.0,
+                    width,
                     triangle,
                     index,
                     &depth.subpixels.lattices,
@@ -282,5 +277,6 @@ impl Abaa {
                 }
             },
         );
+        self.crowded.collect_fragments(width, &subpixels.lattices, &mut self.mixed.fragments);
     }
 }

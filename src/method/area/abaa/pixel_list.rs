@@ -128,12 +128,18 @@ impl PixelList {
         [V::from_ints(pixels & (SIDE as i32 - 1)), V::from_ints(pixels >> SIDE.ilog2())]
     }
 
-    /// Keeps the `chosen` triangles whose bounding boxes may hold a listed pixel. It has no branch.
+    /// Finds the triangles `among` some whose boxes may hold a listed pixel. It has no branch.
     #[inline(always)]
-    pub fn keep_near<S: Simd>(&self, simd: S, triangles: &[Triangle], chosen: &mut Vec<u32>) {
+    pub fn find_near<S: Simd>(
+        &self,
+        simd: S,
+        triangles: &[Triangle],
+        among: &[u32],
+        chosen: &mut Vec<u32>,
+    ) {
+        chosen.resize(among.len(), 0);
         let (indices, mut kept) = (&mut chosen[..], 0);
-        for turn in 0..indices.len() {
-            let index = indices[turn];
+        for &index in among {
             let [left, top, right, bottom] = touched_box(simd, &triangles[index as usize]);
             let level = ((bottom - top) | 1).ilog2() as usize;
             let rows = &self.columns[level];

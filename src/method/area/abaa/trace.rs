@@ -154,7 +154,7 @@ fn record_masks(
         dispatch!(tile.job.simd, simd => {
             let width = Width::eight(simd);
             if let Some(lattice) = lattice {
-                Sampled::new(simd, triangle).for_each_run(lattice, pixel, |run, covered, _| mask |= lattice.areas(run, covered.to_bitmask()));
+                Sampled::new(simd, triangle).for_each_run(Width::eight(simd), lattice, pixel, |first, covered, _| mask |= lattice.tally(Width::eight(simd), first, covered)[1].reduce_sum());
             } else if mask_builder.choose(width, triangle, &list, &Grid::boxed(0.0)) {
                 mask_builder.for_each_vector(width, triangle, &list, measure, |it| mask = it.masks[0]);
             }

@@ -1,0 +1,99 @@
+//! The coarse level of Hi-Z: the farthest depth in each block of 8×8 pixels.
+
+use fearless_simd::prelude::*;
+
+use crate::base::grid::{Grid, PIXELS, SIDE};
+use crate::base::plane::lesser;
+use crate::base::simd::{Column, Floats, Width, Words};
+
+/// The side of a block in pixels, and that of a tile in blocks.
+pub(super) const BLOCK: usize = 8;
+const COUNT: usize = BLOCK * BLOCK;
+
+/// One for each power of two up to a tile's side in blocks.
+const LEVELS: usize = 4;
+
+/// A sparse table: for each j and k, the farthest depth in the 2ʲ columns and 2ᵏ rows of blocks from
+/// each block on. Any rectangle of blocks is the union of four entries.
+#[derive(Default)]
+pub(super) struct Blocks(Box<Column<f32, { 2 * LEVELS * LEVELS * COUNT }>>);
+
+impl Blocks {
+    #[inline(always)]
+    pub fn build<V: Floats>(&mut self, Width(simd): Width<V>, depths: &Grid<f32>) {
+        let mut columns = Column::<f32, { BLOCK * SIDE }>::default();
+        for first in (0..BLOCK * SIDE).step_by(V::LEN) {
+            let top = first / SIDE * BLOCK * SIDE + first % SIDE;
+            let mut least: V = depths.get(simd, top);
+            for row in 1..BLOCK {
+                least = least.min(depths.get::<_, V>(simd, top + row * SIDE));
+            }
+            columns.set(first, least);
+        }
+        // Three times, each pair of neighbours becomes one.
+        for count in [4 * COUNT, 2 * COUNT, COUNT] {
+            for first in (0..count).step_by(V::LEN) {
+                let (even, odd) = columns
+                    .get::<_, V>(simd, 2 * first)
+                    .deinterleave(columns.get::<_, V>(simd, 2 * first + V::LEN));
+                columns.set(first, even.min(odd));
+            }
+        }
+        self.0.0[..COUNT].copy_from_slice(&columns.0[..COUNT]);
+        for table in 1..LEVELS * LEVELS {
+            // An entry that reaches beyond the tile is never read.
+            let (from, half) = match table / LEVELS {
+                0 => (table - 1, 1 << (table - 1)),
+                k => (table - LEVELS, BLOCK << (k - 1)),
+            };
+            for first in (0..COUNT).step_by(V::LEN) {
+                let own: V = self.0.get(simd, from * COUNT + first);
+                let next: V = self.0.get_from(simd, from * COUNT + first + half);
+                self.0.set(table * COUNT + first, own.min(next));
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn at_pixel(&self, pixel: usize) -> f32 {
+        self.0[pixel % PIXELS / SIDE / BLOCK * BLOCK + pixel % SIDE / BLOCK]
+    }
+
+    /// The farthest depth within a rectangle, given its [`Self::entries`].
+    #[inline(always)]
+    pub fn within(&self, entries: u32) -> f32 {
+        let [first, right, down] = [entries & 0x3ff, entries >> 10 & 63, entries >> 16 & 63];
+        let at = |entry: u32| self.0[entry as usize];
+        lesser(
+            lesser(at(first), at(first + right)),
+            lesser(at(first + down), at(first + down + right)),
+        )
+    }
+
+    /// The same for a rectangle in each lane.
+    #[inline(always)]
+    pub fn within_each<V: Floats>(&self, entries: V::Bits) -> V {
+        let [first, right, down] = [entries & 0x3ff, entries >> 10 & 63, entries >> 16 & 63];
+        let mut least = V::splat(entries.token(), f32::MAX);
+        for entry in [first, first + right, first + down, first + down + right] {
+            least = least.min(V::from_bits(entry.gather2(bytemuck::cast_slice(&self.0.0))[0]));
+        }
+        least
+    }
+
+    /// The first entry of a rectangle of blocks, and the steps to the one on its right and to the
+    /// one below, in the lowest 22 bits. It is given its first column and row, then the last of both.
+    #[inline(always)]
+    pub fn entries<V: Floats>([left, top, right, bottom]: [V; 4]) -> V::Bits {
+        let [(j, across), (k, down)] = [level(right - left + 1.0), level(bottom - top + 1.0)];
+        let first = (k * LEVELS as f32 + j) * COUNT as f32 + (top * BLOCK as f32 + left);
+        (first + across * 1024.0 + down * (BLOCK << 16) as f32).to_ints().cast_unsigned()
+    }
+}
+
+/// The exponent of the largest power of two within a length, and what that leaves of it.
+#[inline(always)]
+fn level<V: Floats>(length: V) -> (V, V) {
+    let exponent = length.to_bits() & 0x7f80_0000;
+    (V::from_ints((exponent >> 23).bitcast()) - 127.0, length - V::from_bits(exponent))
+}
