@@ -96,6 +96,9 @@ pub(super) fn gather<S: Simd, const FIRST: usize, const N: usize>(
         }
         let row_start = start + (index(map.clamp[1], row, size[1]) + 1) * stride + 1;
         let (mut column, last_column) = ((low + origin[0]).ceil(), high + origin[0]);
+        // The next row is seldom in the cache, and starts near the same column.
+        let ahead = start + (index(map.clamp[1], row + row_step, size[1]) + 1) * stride + 1;
+        reader.prefetch::<f32x8<S>>(ahead + index(map.clamp[0], column, size[0]));
         // Two texels come with each load.
         for _ in 0..MOST_TEXELS as u32 / 2 + 1 {
             let in_span = in_row & column.simd_le(last_column);

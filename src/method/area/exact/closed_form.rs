@@ -98,6 +98,7 @@ pub(super) fn integrate<V: Floats, const FIRST: usize, const N: usize>(
             whole_row[1] += part * v - height * rise * (p + p + q) * (1.0 / 6.0);
         }
         let rows = [texels.row(row), texels.row(row + beyond)];
+        let next_row = texels.row(row + 2.0);
         let last_texel = last_column - first_column + beyond;
         widest = widest.max(last_texel);
 
@@ -107,10 +108,14 @@ pub(super) fn integrate<V: Floats, const FIRST: usize, const N: usize>(
             [ramp] = ramp_integrals(&segments, [zero]);
         }
         let mut k = zero;
-        for _ in 0..=last_texel.reduce_max() as i32 / 2 {
+        for turn in 0..=last_texel.reduce_max() as i32 / 2 {
             // A load brings two columns.
             let offset = first_column + last_texel.min(k);
             let columns = texels.read(rows, offset, last_texel.simd_gt(k));
+            // Four turns read a cache line. The next row will need those above it.
+            if turn % 4 == 0 {
+                texels.reader.prefetch::<V>(next_row + texels.wrapped(0, offset + 1.0));
+            }
             let ahead = [k + 1.0, k + 2.0];
             let integrals = match is_nearest {
                 true => step_integrals(&segments, ahead),

@@ -81,15 +81,6 @@ impl Cutter {
         }
         most.simd_gt(ON_LINE).all_true().then_some(least.simd_lt(-ON_LINE).to_bitmask() as u32)
     }
-
-    /// Whether no edge has all of a rectangle outside it, and whether the triangle holds all of it.
-    #[inline(always)]
-    pub fn meets<S: Simd>(&self, simd: S, centre: DVec2, half: DVec2) -> (bool, bool) {
-        let at_centre = self.sides(simd, centre);
-        let reach = f64x4::simd_from(simd, self.per_x).abs() * half.x
-            + f64x4::simd_from(simd, self.per_y).abs() * half.y;
-        (at_centre.simd_gt(-reach).all_true(), at_centre.simd_ge(reach).all_true())
-    }
 }
 
 /// Where one triangle is in front of another.

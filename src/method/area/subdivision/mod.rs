@@ -1,14 +1,18 @@
 //! Weiler's hidden-surface removal: the visible part of every face, as convex polygons in `f64`.
 //!
 //! 1. [`triage`] sets aside the triangles that are plainly hidden or plainly whole.
-//! 2. [`subdivide`] halves a tile into rectangular cells, and cuts the triangles of each by one
-//!    another. A [`cutter`] holds a triangle's edge functions, and [`convex`] splits polygons.
+//! 2. [`subdivide`] halves a tile into rectangular cells, each with its [`candidates`], and
+//!    [`resolve`] cuts those by one another.
+//!    A [`cutter`] holds a triangle's edge functions, and [`convex`] splits polygons.
 //! 3. [`partition`] takes the cells that halving does not simplify.
 //! 4. [`visible`] collects the pieces, and hands them on in batches.
 
+mod candidates;
 mod convex;
 mod cutter;
 mod partition;
+mod rectangle;
+mod resolve;
 mod subdivide;
 mod triage;
 mod visible;
@@ -18,7 +22,8 @@ use glam::DVec2;
 use crate::base::grid::SIDE;
 use crate::raster::Tile;
 pub(super) use convex::{Corners, Outline};
-use subdivide::{Rectangle, Subdivision};
+use rectangle::Rectangle;
+use subdivide::Subdivision;
 use visible::Translucency;
 pub(crate) use visible::{Shown, Visible};
 

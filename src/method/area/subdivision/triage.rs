@@ -18,10 +18,10 @@ const BLOCK: f64 = (SIDE / BLOCKS) as f64;
 const GAP: f32 = 6.0;
 
 /// With no more triangles than this in a tile, cutting them all is quicker.
-const FEW: usize = 128;
+const FEW: usize = 1024;
 
 /// So it is if their boxes have more pixels than this, in the mean.
-const LARGE: f32 = 256.0;
+const LARGE: f32 = 20.0;
 
 #[derive(Default)]
 pub(super) struct Triage {
