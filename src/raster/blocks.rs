@@ -97,3 +97,38 @@ fn level<V: Floats>(length: V) -> (V, V) {
     let exponent = length.to_bits() & 0x7f80_0000;
     (V::from_ints((exponent >> 23).bitcast()) - 127.0, length - V::from_bits(exponent))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::simd::{at_every_level, available_levels};
+
+    /// What one lane and the scalar look-up find in a rectangle of blocks.
+    fn farthest<V: Floats>(width: Width<V>, blocks: &Blocks, sides: [usize; 4]) -> [f32; 2] {
+        let entries = Blocks::entries(sides.map(|side| width.splat(side as f32)));
+        [blocks.within_each::<V>(entries).as_slice()[5], blocks.within(entries.as_slice()[0])]
+    }
+
+    #[test]
+    fn every_rectangle_has_the_farthest_depth_of_its_pixels_at_every_level() {
+        // No two pixels have the same depth.
+        let depths = Column(std::array::from_fn(|pixel| (pixel * pixel * 2 + pixel) % PIXELS));
+        let depths = Column(depths.0.map(|depth| depth as f32));
+        let spans: Vec<_> =
+            (0..BLOCK).flat_map(|first| (first..BLOCK).map(move |last| (first, last))).collect();
+        for (name, level) in available_levels() {
+            let mut blocks = Blocks::default();
+            at_every_level!(level, width => blocks.build(width, &depths));
+            for &(left, right) in &spans {
+                for &(top, bottom) in &spans {
+                    let expected = (top * BLOCK..(bottom + 1) * BLOCK)
+                        .flat_map(|y| &depths.0[y * SIDE..][left * BLOCK..(right + 1) * BLOCK])
+                        .fold(f32::MAX, |least, &depth| least.min(depth));
+                    let sides = [left, top, right, bottom];
+                    let found = at_every_level!(level, width => farthest(width, &blocks, sides));
+                    assert_eq!(found, [expected; 2], "{sides:?} with {name}");
+                }
+            }
+        }
+    }
+}

@@ -1,5 +1,7 @@
 //! The colours of a tile.
 
+use glam::{Mat4, Vec4};
+
 use crate::base::grid::{PIXELS, RUNS};
 use crate::base::simd::{Floats, LANES, Width};
 
@@ -43,6 +45,17 @@ impl Pixels {
     pub fn set(&mut self, pixel: usize, rgba: [f32; 4]) {
         for (channel, value) in self.0[pixel % PIXELS / LANES].iter_mut().zip(rgba) {
             channel[pixel % LANES] = value;
+        }
+    }
+
+    /// Sets every pixel.
+    pub fn fill_with(&mut self, mut color: impl FnMut(usize) -> Vec4) {
+        for first in (0..PIXELS).step_by(4) {
+            let [a, b, c, d] = [color(first), color(first + 1), color(first + 2), color(first + 3)];
+            let channels = Mat4::from_cols(a, b, c, d).transpose().to_cols_array_2d();
+            for (lanes, four) in self.0[first / LANES].iter_mut().zip(&channels) {
+                lanes[first % LANES..][..4].copy_from_slice(four);
+            }
         }
     }
 

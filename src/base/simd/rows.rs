@@ -36,3 +36,31 @@ pub(crate) fn gather_columns<V: Floats>(width: Width<V>, indices: &[u32], rows: 
         V::Bits::gather_rows::<4, 1>(width.0, &indices[..V::LEN], bytemuck::cast_slice(rows));
     [V::from_bits(a), V::from_bits(b), V::from_bits(c), V::from_bits(d)]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::simd::{MOST_LANES, at_every_level, available_levels};
+
+    fn check<V: Floats>(width: Width<V>) {
+        let rows: [Row; MOST_LANES] =
+            std::array::from_fn(|lane| std::array::from_fn(|k| (10 * lane + k) as f32));
+        let backwards: [u32; MOST_LANES] = std::array::from_fn(|lane| 15 - lane as u32);
+        let (columns, gathered) =
+            (to_columns(width, &rows), gather_columns(width, &backwards, &rows));
+        for (lane, k) in (0..V::LEN).flat_map(|lane| (0..4).map(move |k| (lane, k))) {
+            assert_eq!(columns[k].as_slice()[lane], (10 * lane + k) as f32);
+            assert_eq!(gathered[k].as_slice()[lane], (10 * (15 - lane) + k) as f32);
+        }
+        let mut again = [[0.0; 4]; MOST_LANES];
+        to_rows(columns, &mut again);
+        assert_eq!(again[..V::LEN], rows[..V::LEN]);
+    }
+
+    #[test]
+    fn rows_become_columns_and_rows_again_at_every_level() {
+        for (_, level) in available_levels() {
+            at_every_level!(level, width => check(width));
+        }
+    }
+}

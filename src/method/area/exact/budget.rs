@@ -74,8 +74,9 @@ impl Budget {
     #[inline(always)]
     pub fn spend(&mut self, quad: &Quad, color: Vec4, error: f32) {
         let area = quad.area as f32;
-        self.pools[quad.pixel as usize] +=
-            (quad.due * self.due() - error / brightness(area, color)) * area;
+        // Few colours are over one, so this spares most quads a division.
+        let share = if color.x > 1.0 { error / brightness(area, color) } else { error };
+        self.pools[quad.pixel as usize] += (quad.due * self.due() - share) * area;
         self.spent[quad.pixel as usize] += error * area;
     }
 

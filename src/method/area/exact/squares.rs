@@ -112,24 +112,26 @@ impl Squares {
 /// The texels at the corners of a square.
 #[inline(always)]
 fn corners_of(map: &TextureMap, level: u8, square: DVec2, is_nearest: bool) -> [Vec4; 4] {
-    let (texture, step) = (&map.texture, if is_nearest { 0.0 } else { 1.0 });
+    let (texture, step) = (&map.texture, u32::from(!is_nearest));
     let level = &texture.levels[usize::from(level)];
     let wrapped = inlined(
         #[inline(always)]
         |at: f64, size: u32, clamp: bool| {
             let inside = (0.0..f64::from(size)).contains(&at);
             let repeats = if clamp || inside { 0.0 } else { (at / f64::from(size)).floor() };
-            ((at - repeats * f64::from(size)) as u32).min(size - 1)
+            ((at - repeats * f64::from(size)) as i32).clamp(0, size as i32 - 1) as u32
         },
     );
-    let columns = [
-        wrapped(square.x, level.width, map.clamp[0]),
-        wrapped(square.x + step, level.width, map.clamp[0]),
-    ];
-    let rows = [
-        wrapped(square.y, level.height, map.clamp[1]),
-        wrapped(square.y + step, level.height, map.clamp[1]),
-    ];
+    // The level's border holds the next texel of a map that repeats.
+    let pair = inlined(
+        #[inline(always)]
+        |at: f64, size: u32, clamp: bool| {
+            let first = wrapped(at, size, clamp);
+            [first, if clamp { wrapped(at + f64::from(step), size, true) } else { first + step }]
+        },
+    );
+    let (columns, rows) =
+        (pair(square.x, level.width, map.clamp[0]), pair(square.y, level.height, map.clamp[1]));
     let full = Vec4::splat(texture.range).with_w(1.0);
     let mut texels = [Vec4::ZERO; 4];
     for (k, texel) in texels.iter_mut().enumerate() {

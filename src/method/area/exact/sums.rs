@@ -2,7 +2,7 @@
 
 use glam::{DVec4, Vec4};
 
-use crate::base::grid::{Grid, PIXELS, SIDE};
+use crate::base::grid::{Grid, SIDE};
 use crate::base::plane::{greater, lesser};
 use crate::raster::{Pixels, Tile};
 
@@ -73,14 +73,16 @@ impl Sums {
                 }
             }
         }
-        for pixel in 0..PIXELS {
+        pixels.fill_with(|pixel| {
             let mut color = self.colors[pixel].as_vec4();
             if !kernel.shape.has_negative_lobes {
                 color = color.max(Vec4::ZERO).min(Vec4::MAX.with_w(1.0));
             }
-            pixels.set(pixel, color.into());
-            self.estimates[pixel] /= greater(lesser(lesser(color.x, color.y), color.z), 1.0);
-        }
+            if color.x > 1.0 {
+                self.estimates[pixel] /= greater(lesser(lesser(color.x, color.y), color.z), 1.0);
+            }
+            color
+        });
     }
 }
 

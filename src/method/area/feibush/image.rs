@@ -8,7 +8,7 @@ mod trace;
 
 use glam::Vec4;
 
-use crate::base::grid::{Grid, PIXELS, corner_of};
+use crate::base::grid::{Grid, corner_of};
 use crate::raster::{COPLANAR, Pixels, Tile};
 
 struct Fragment {
@@ -74,9 +74,7 @@ impl Image {
                 }
             });
         }
-        for pixel in 0..PIXELS {
-            pixels.set(pixel, self.sums[pixel].into());
-        }
+        pixels.fill_with(|pixel| self.sums[pixel]);
     }
 
     /// Sorts by pixel, then from near to far, with the later of two coplanar faces first.
