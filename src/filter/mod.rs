@@ -16,7 +16,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 pub(crate) use irregularity::Irregularity;
-pub(crate) use radial::{Edge, RightTriangles};
+pub(crate) use radial::{Edge, OutlineQuadrature, RightTriangles};
 pub(crate) use separable::{BoundaryIntegral, GAUSS_4};
 pub(crate) use shape::{Shape, Symmetry, TEXEL_TABLE_SIDE};
 

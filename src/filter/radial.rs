@@ -13,6 +13,7 @@
 //! V is odd in both h and b, which takes care of every sign. An edge through the pixel has h = 0,
 //! and adds nothing.
 
+mod quadrature;
 mod trace;
 
 use std::f32::consts::{FRAC_PI_2, TAU};
@@ -23,6 +24,7 @@ use glam::DVec2;
 
 use super::shape::Curve;
 use crate::base::simd::{Words, polynomial, ramp, splat};
+pub(crate) use quadrature::OutlineQuadrature;
 
 /// The table's cells in one radius. They can be few, since a cubic interpolates between them.
 const STEPS: usize = 128;
@@ -31,6 +33,8 @@ const STEPS: usize = 128;
 const STEPS_IF_ABRUPT: usize = 512;
 /// Cubic interpolation reads one entry before a cell and two after.
 const MARGIN: usize = 4;
+/// The direction of an edge this short, in pixels, is mostly rounding error.
+const SHORTEST: f64 = 1e-7;
 
 /// V(h, b) for h and b from 0 to 1, in radii.
 pub(crate) struct RightTriangles {
@@ -44,11 +48,6 @@ impl RightTriangles {
     pub(super) fn new(profile: &Curve, cumulative: &Curve) -> Self {
         // The two Gauss–Legendre points on 0–1, which integrate each cell of the table.
         const GAUSS: [f64; 2] = [0.211_324_865_405_187, 0.788_675_134_594_813];
-        let over_square = |r: f64| {
-            // Near zero, dividing by r² would magnify the error in G. There f is nearly linear, and
-            // for a linear f, G(r) / r² = f(2r/3) / 2.
-            if r < 0.02 { profile.at(r * 2.0 / 3.0) / 2.0 } else { cumulative.at(r) / (r * r) }
-        };
         let steps = if profile.is_abrupt() { STEPS_IF_ABRUPT } else { STEPS };
         let side = steps + MARGIN;
         let mut table = vec![0.0; side * side];
@@ -58,7 +57,8 @@ impl RightTriangles {
             for (step, volume) in volumes[2..].iter_mut().enumerate() {
                 for node in GAUSS {
                     let b = (step as f64 + node) / steps as f64;
-                    sum += h * over_square((h * h + b * b).sqrt()) / (2 * steps) as f64;
+                    let quotient = over_square(profile, cumulative, (h * h + b * b).sqrt());
+                    sum += h * quotient / (2 * steps) as f64;
                 }
                 *volume = sum as f32;
             }
@@ -131,6 +131,13 @@ impl RightTriangles {
     }
 }
 
+/// G(r) / r², for r in radii.
+fn over_square(profile: &Curve, cumulative: &Curve, r: f64) -> f64 {
+    // Near zero, dividing by r² would magnify the error in G. There f is nearly linear, and for a
+    // linear f, G(r) / r² = f(2r/3) / 2.
+    if r < 0.02 { profile.at(r * 2.0 / 3.0) / 2.0 } else { cumulative.at(r) / (r * r) }
+}
+
 /// An edge of a polygon that winds clockwise on the screen.
 #[derive(Clone, Copy)]
 pub(crate) struct Edge {
@@ -141,11 +148,11 @@ pub(crate) struct Edge {
 }
 
 impl Edge {
-    /// `None` if the edge is so short that its direction would be mostly rounding error.
+    /// `None` if the edge is no longer than [`SHORTEST`].
     #[inline(always)]
     pub fn new(from: DVec2, to: DVec2, radius: f64) -> Option<Self> {
         let length = from.distance(to);
-        (length > 1e-7).then(|| Self { from, to, along: (to - from) / (length * radius) })
+        (length > SHORTEST).then(|| Self { from, to, along: (to - from) / (length * radius) })
     }
 
     /// h for eight pixels from `centre` rightward. It is positive on the polygon's side.

@@ -18,7 +18,9 @@ use super::quad::{Quad, WHOLE_PIXEL};
 use crate::base::grid::SIDE;
 use crate::base::polygon::{Polygon, edges};
 use crate::base::simd::{LANES, Lanes, Words, dispatch, inlined, splat};
-use crate::filter::{BoundaryIntegral, Edge, Irregularity, Kernel, RADII, Symmetry};
+use crate::filter::{
+    BoundaryIntegral, Edge, Irregularity, Kernel, OutlineQuadrature, RADII, Symmetry,
+};
 use crate::raster::Tile;
 
 const MOST_APRON: usize = *RADII.end() as usize;
@@ -38,6 +40,7 @@ pub(super) struct Wide {
     /// The neighbourhood of volumes over a whole pixel, and over the last other quad.
     of_whole_pixel: Vec<f64>,
     volumes: Vec<f64>,
+    quadrature: Option<OutlineQuadrature>,
     boundary: BoundaryIntegral,
     lines: Vec<Edge>,
     /// A neighbourhood of each node's weight, for eight patches.
@@ -64,6 +67,7 @@ impl Wide {
                 at.length() >= 1.0
                     || (weight(at.x, at.y) - weight(at.x, 0.0) * weight(0.0, at.y)).abs() < 1e-6
             });
+        self.quadrature = self.is_round_product.then(|| OutlineQuadrature::new(kernel)).flatten();
         self.measure(tile, &WHOLE_PIXEL);
         self.of_whole_pixel.clone_from(&self.volumes);
     }
@@ -82,6 +86,9 @@ impl Wide {
         let (apron, width) = (kernel.apron, 2 * kernel.apron + 1);
         self.volumes.clear();
         self.volumes.resize(width * width, 0.0);
+        if let Some(quadrature) = &self.quadrature {
+            return dispatch!(tile.job.simd, simd => quadrature.measure(simd, corners, &mut self.volumes));
+        }
         let Some(table) = &kernel.shape.right_triangles else {
             // The integral is kept for a tile, so the neighbourhood is laid one pixel inside its corner.
             let offset = (apron + 1) as f64;

@@ -1,0 +1,165 @@
+//! A Gaussian's volume over a small polygon, by quadrature along its outline.
+//!
+//! The triangle that an edge AB makes with the pixel P is a fan of thin wedges, so its volume is
+//!
+//! ```text
+//!   (A − P) × (B − P) · the mean over AB of G(r) / r²
+//! ```
+//!
+//! with G as in [`RightTriangles::new`](super::RightTriangles::new). For a Gaussian that quotient is
+//! so smooth that four Gauss points find its mean. They take four look-ups in a table of one
+//! variable, where two right triangles take 32 in a table of two.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, i32x8};
+use glam::DVec2;
+
+use super::{SHORTEST, over_square};
+use crate::base::polygon::edges;
+use crate::base::simd::{LANES, Lanes, Words, splat};
+use crate::filter::{GAUSS_4, Kernel};
+
+/// The longest part of an edge, in standard deviations, for which four points err by under 1e-6.
+const LONGEST: f64 = 2.0;
+/// A narrower Gaussian, in pixels, would cut a pixel's side into so many parts that this is slower.
+const NARROWEST: f64 = 0.2;
+/// The cut-off leaves a kink. It must be at under this share of the peak, as it is from 4σ on.
+const HIGHEST_RIM: f64 = 4e-4;
+/// The table's cells for each σ² of r². Linear interpolation then errs by under 1e-6.
+const CELLS: f64 = 128.0;
+
+pub(crate) struct OutlineQuadrature {
+    /// G(r) / r², by r² in steps of `1 / per_square` square pixels.
+    quotients: Vec<f32>,
+    per_square: f32,
+    /// The longest part of an edge and the filter's radius, in pixels.
+    longest: f64,
+    radius: f32,
+    /// The neighbours whose filter reaches a pixel: their places in the square around it, and the
+    /// x and y of their centres from its corner.
+    places: Vec<usize>,
+    centres: Vec<[Lanes; 2]>,
+}
+
+impl OutlineQuadrature {
+    /// For a Gaussian kernel. `None` if it is too narrow, or is cut off too soon.
+    pub fn new(kernel: &Kernel) -> Option<Self> {
+        let (shape, radius, apron) = (&kernel.shape, kernel.radius, kernel.apron as f64);
+        let sigma = shape.spread * radius;
+        if sigma < NARROWEST || shape.profile.at(1.0) > HIGHEST_RIM * shape.profile.at(0.0) {
+            return None;
+        }
+        let per_square = CELLS / (sigma * sigma);
+        let quotients = (0..(2.0 * (apron + 0.5).powi(2) * per_square) as usize + 3).map(|cell| {
+            let distance = (cell as f64 / per_square).sqrt() / radius;
+            (over_square(&shape.profile, &shape.cumulative, distance) / (radius * radius)) as f32
+        });
+        let width = 2 * kernel.apron + 1;
+        let offset = |at: usize| DVec2::new((at % width) as f64, (at / width) as f64) - apron;
+        let reaches = |&at: &usize| (offset(at).abs() - 0.5).max(DVec2::ZERO).length() < radius;
+        let places: Vec<usize> = (0..width * width).filter(reaches).collect();
+        let centres = places.chunks(LANES).map(|run| {
+            [0, 1].map(|axis| {
+                std::array::from_fn(|lane| (offset(run[lane % run.len()])[axis] + 0.5) as f32)
+            })
+        });
+        Some(Self {
+            quotients: quotients.collect(),
+            per_square: per_square as f32,
+            longest: LONGEST * sigma,
+            radius: radius as f32,
+            centres: centres.collect(),
+            places,
+        })
+    }
+
+    /// Writes each neighbour's volume over a clockwise, convex polygon within a pixel. Those of
+    /// the square that are out of reach are left as they are.
+    #[inline(always)]
+    pub fn measure<S: Simd>(&self, simd: S, corners: &[DVec2], volumes: &mut [f64]) {
+        for (&[x, y], places) in self.centres.iter().zip(self.places.chunks(LANES)) {
+            let (x, y) = (f32x8::simd_from(simd, x), f32x8::simd_from(simd, y));
+            let (mut sum, mut is_outside) = (splat(simd, 0.0), x.simd_ne(x));
+            for (from, to) in edges(corners) {
+                let (length, along) = (from.distance(to), (to - from).as_vec2());
+                if length <= SHORTEST {
+                    continue;
+                }
+                let (x, y) = (-x + from.x as f32, -y + from.y as f32);
+                let cross = x * along.y - y * along.x;
+                is_outside |= cross.simd_lt(-self.radius * length as f32);
+                let parts = (length / self.longest) as i32 + 1;
+                let (mut mean, step) = (splat(simd, 0.0), 1.0 / parts as f32);
+                for part in 0..parts {
+                    for (node, weight) in GAUSS_4 {
+                        let at = along * ((part as f32 + node as f32) * step);
+                        let (x, y) = (x + at.x, y + at.y);
+                        mean += self.quotient(x * x + y * y) * weight as f32;
+                    }
+                }
+                sum += cross * mean * step;
+            }
+            let found: Lanes = is_outside.select(splat(simd, 0.0), sum).into();
+            places.iter().zip(found).for_each(|(&place, found)| volumes[place] = found.into());
+        }
+    }
+
+    #[inline(always)]
+    fn quotient<S: Simd>(&self, square: f32x8<S>) -> f32x8<S> {
+        let place = square * self.per_square;
+        let cell: i32x8<S> = place.to_int();
+        let [from, to] = cell.cast_unsigned().gather2(bytemuck::cast_slice(&self.quotients));
+        let (from, to) = (from.bitcast::<f32x8<S>>(), to.bitcast::<f32x8<S>>());
+        from + (to - from) * (place - cell.to_float::<f32x8<S>>())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::filter::Filter;
+
+    /// The midpoint rule on a fine grid, which a bilinear map lays over the quadrilateral.
+    fn true_volume([a, b, c, d]: [DVec2; 4], centre: DVec2, sigma: f64, radius: f64) -> f64 {
+        const STEPS: usize = 400;
+        let bell = |square: f64| (-0.5 * square / (sigma * sigma)).exp();
+        let mut sum = 0.0;
+        for cell in 0..STEPS * STEPS {
+            let [s, t] = [cell % STEPS, cell / STEPS].map(|k| (k as f64 + 0.5) / STEPS as f64);
+            let square = a.lerp(b, s).lerp(d.lerp(c, s), t).distance_squared(centre);
+            if square < radius * radius {
+                sum += bell(square) * (b - a).lerp(c - d, t).perp_dot((d - a).lerp(c - b, s));
+            }
+        }
+        sum / (STEPS * STEPS) as f64 / (TAU * sigma * sigma * (1.0 - bell(radius * radius)))
+    }
+
+    #[test]
+    fn volumes_match_a_fine_sum() {
+        let quads = [
+            [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]],
+            [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [1.0, 1.0]],
+            [[0.1, 0.3], [0.9, 0.05], [0.7, 0.8], [0.2, 0.95]],
+            [[0.0, 0.49], [1.0, 0.5], [1.0, 0.51], [0.0, 0.5]],
+            [[0.8, 0.8], [0.81, 0.8], [0.81, 0.82], [0.8, 0.81]],
+        ];
+        for (sigma, radius) in [(0.5, 2.0), (0.21, 0.84), (0.4, 3.0), (0.8, 3.2)] {
+            let kernel = Kernel::new(Arc::new(Filter::Gaussian.shape(sigma / radius)), radius);
+            let (rule, width) = (OutlineQuadrature::new(&kernel).unwrap(), 2 * kernel.apron + 1);
+            for quad in quads.map(|quad| quad.map(DVec2::from)) {
+                let mut volumes = vec![0.0; width * width];
+                fearless_simd::dispatch!(fearless_simd::Level::new(), simd =>
+                    rule.measure(simd, &quad, &mut volumes));
+                for (place, volume) in volumes.into_iter().enumerate() {
+                    let centre = DVec2::new((place % width) as f64, (place / width) as f64);
+                    let centre = centre + 0.5 - kernel.apron as f64;
+                    let error = volume - true_volume(quad, centre, sigma, radius);
+                    assert!(error.abs() < 3e-6, "{error} at {centre} for {quad:?}, σ {sigma}");
+                }
+            }
+        }
+    }
+}
