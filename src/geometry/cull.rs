@@ -12,6 +12,7 @@ use super::{Tiling, View};
 use crate::scene::Scene;
 use crate::scene::clusters::Part;
 use crate::scene::instance::Instance;
+use crate::scene::mesh::Mesh;
 use crate::settings::Settings;
 
 /// With fewer faces in view, drawing them all is as quick as looking for what to cull.
@@ -22,6 +23,8 @@ pub(super) struct Survivor {
     pub instance: usize,
     /// The runs of its faces that cannot, in order.
     pub culled: Vec<Range<u32>>,
+    /// A bit for each vertex of the other faces, if those are few.
+    pub used: Option<Vec<u64>>,
 }
 
 /// Where a box is.
@@ -58,7 +61,7 @@ pub(super) fn survivors(
     if instances.iter().map(|it| it.shape.mesh.triangles.len()).sum::<usize>() < MANY_FACES {
         return indices
             .into_iter()
-            .map(|instance| Survivor { instance, culled: Vec::new() })
+            .map(|instance| Survivor { instance, culled: Vec::new(), used: None })
             .collect();
     }
 
@@ -93,9 +96,27 @@ pub(super) fn survivors(
                 }
             }
         }
-        Some(Survivor { instance: index, culled })
+        let used = used_vertices(&instance.shape.mesh, &culled);
+        Some(Survivor { instance: index, culled, used })
     };
     (indices, instances).into_par_iter().filter_map(survivor).collect()
+}
+
+/// A bit for each vertex of the faces that are not culled, or `None` if so many are left that
+/// transforming every vertex is quicker.
+fn used_vertices(mesh: &Mesh, culled: &[Range<u32>]) -> Option<Vec<u64>> {
+    let faces = &mesh.triangles[..mesh.face_triangles()];
+    let left = faces.len() - culled.iter().map(Range::len).sum::<usize>();
+    if 4 * left >= faces.len() {
+        return None;
+    }
+    let mut used = vec![0; mesh.face_vertices().div_ceil(64)];
+    let starts = [0].into_iter().chain(culled.iter().map(|run| run.end as usize));
+    let ends = culled.iter().map(|run| run.start as usize).chain([faces.len()]);
+    for &vertex in starts.zip(ends).flat_map(|(start, end)| faces[start..end].as_flattened()) {
+        used[vertex as usize / 64] |= 1 << (vertex % 64);
+    }
+    Some(used)
 }
 
 /// Adds the faces of the `chosen` clusters.

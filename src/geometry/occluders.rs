@@ -6,6 +6,7 @@ use glam::UVec2;
 
 use super::slots::Seen;
 use crate::scene::Scene;
+use crate::scene::clusters::Part;
 use crate::scene::instance::Instance;
 
 /// A part is tried only if its box overlaps this many times as much work as its proof takes.
@@ -35,19 +36,48 @@ impl Reach {
         (self.end - self.first).min_element() >= SMALLEST
     }
 
+    pub fn overlaps(&self, first: UVec2, end: UVec2) -> bool {
+        (self.first.cmplt(end) & self.end.cmpgt(first)).all()
+    }
+
+    /// Drops rows and columns from its sides, up to the first that `is_worth` keeping.
+    fn trimmed(mut self, is_worth: impl Fn(Self) -> bool) -> Self {
+        for axis in 0..2 {
+            let whole = self;
+            let is_kept = |&at: &u32| {
+                let mut strip = whole;
+                (strip.first[axis], strip.end[axis]) = (at, at + 1);
+                is_worth(strip)
+            };
+            let strips = whole.first[axis]..whole.end[axis];
+            if let [Some(first), Some(last)] =
+                [strips.clone().find(is_kept), strips.clone().rfind(is_kept)]
+            {
+                (self.first[axis], self.end[axis]) = (first, last + 1);
+            }
+        }
+        self
+    }
+
     fn area(&self) -> f64 {
         (self.end - self.first).element_product().into()
     }
 }
 
 /// Some faces of an instance, on the screen.
-#[derive(Clone)]
 pub(super) struct Placed<'a> {
     pub instance: &'a Instance,
     pub faces: Range<u32>,
     pub reach: Reach,
-    /// Whether they are a large part that has not been tried.
-    pub may_hide: bool,
+    /// The part that they are, if it is large and has not been tried.
+    pub untried: Option<&'a Part>,
+}
+
+pub(super) struct Occluder<'a> {
+    pub instance: &'a Instance,
+    pub part: &'a Part,
+    /// The blocks in which it is worth proving. Elsewhere it overlaps too little.
+    pub reach: Reach,
 }
 
 /// The parts whose boxes overlap the most faces, for what their own would cost, on a screen of
@@ -57,7 +87,7 @@ pub(super) fn choose<'a>(
     parts: &mut [Placed<'a>],
     size: UVec2,
     least_gain: f64,
-) -> Vec<Placed<'a>> {
+) -> Vec<Occluder<'a>> {
     let mut load = Load::new(size);
     parts.iter().for_each(|part| load.add(part.reach, part.faces.len()));
     load.sum();
@@ -67,18 +97,23 @@ pub(super) fn choose<'a>(
         scene.materials[Seen::without_strokes(part.instance).material(part.faces.start) as usize]
             .is_opaque()
     };
-    let worthy =
-        parts.iter_mut().filter(|it| it.may_hide && gain(it) >= least_gain && is_opaque(it));
+    let worthy = parts
+        .iter_mut()
+        .filter(|it| it.untried.is_some() && gain(it) >= least_gain && is_opaque(it));
     let mut worthy: Vec<_> = worthy.collect();
     // Among like parts the nearest is the one that hides the others.
     let rank = |part: &Placed| gain(part) * part.reach.nearest;
     worthy.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
     let all = Reach { first: UVec2::ZERO, end: size, nearest: 0.0 };
     let (mut budget, mut chosen) = ((load.within(all) * BUDGET).min(MOST_FACES), Vec::new());
-    for part in worthy {
-        if cost(part) <= budget {
-            (budget, part.may_hide) = (budget - cost(part), false);
-            chosen.push(part.clone());
+    for placed in worthy {
+        let (cost, area) = (cost(placed), placed.reach.area());
+        if let Some(part) = placed.untried.take_if(|_| cost <= budget) {
+            budget -= cost;
+            // The load includes its own faces.
+            let least_load = (placed.faces.len() as f64 + cost) / area;
+            let reach = placed.reach.trimmed(|it| load.within(it) >= least_load * it.area());
+            chosen.push(Occluder { instance: placed.instance, part, reach });
         }
     }
     chosen

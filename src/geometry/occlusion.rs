@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::bins::is_front_in_clip_space;
 use super::clip::{self, GUARD_BAND, WHOLE_FACE};
 use super::cover::{BLOCKS, Blocks, Cover, DEPTH_MARGIN, Footprint, Proof};
-use super::occluders::{GAINS, Placed, Reach, choose};
+use super::occluders::{GAINS, Occluder, Placed, Reach, choose};
 use super::slots::Seen;
 use super::view::ClipPoint;
 use super::{Tiling, View};
@@ -126,25 +126,31 @@ impl<'a> Occlusion<'a> {
             if reach.is_large() && all.len() < MOST_PARTS {
                 all.extend(shape.parts().iter().map(|part| {
                     let reach = self.reach(&instance.corners_of(part.bounds));
-                    Placed {
-                        instance,
-                        faces: part.faces.clone(),
-                        reach,
-                        may_hide: reach.is_large(),
-                    }
+                    let untried = reach.is_large().then_some(part);
+                    Placed { instance, faces: part.faces.clone(), reach, untried }
                 }));
             } else {
                 let faces = 0..shape.mesh.triangles.len() as u32;
-                all.push(Placed { instance, faces, reach, may_hide: false });
+                all.push(Placed { instance, faces, reach, untried: None });
             }
         }
         all
     }
 
-    /// The opaque triangles of a part that face one way: toward the eye, unless it is mostly seen
-    /// from behind. The others would hide little more.
-    fn triangles_of(&self, scene: &Scene, part: &Placed, cull: Cull) -> Vec<Vec<Occluding>> {
-        let (seen, view) = (Seen::without_strokes(part.instance), self.view);
+    /// The faces of an occluder's clusters that are within its reach.
+    fn faces_of(&self, &Occluder { instance, part, reach }: &Occluder) -> Vec<u32> {
+        let is_near =
+            |&bounds| self.reach(&instance.corners_of(bounds)).overlaps(reach.first, reach.end);
+        let near: Vec<_> = part.clusters.par_iter().with_min_len(256).map(is_near).collect();
+        let cluster = |face: u32| part.cluster_of.get((face - part.faces.start) as usize);
+        let faces = part.faces.clone();
+        faces.filter(|&face| cluster(face).is_none_or(|&it| near[usize::from(it)])).collect()
+    }
+
+    /// Those that are opaque and face one way: toward the eye, unless they are mostly seen from
+    /// behind. The others would hide little more.
+    fn triangles_of(&self, scene: &Scene, occluder: &Occluder, cull: Cull) -> Vec<Vec<Occluding>> {
+        let (seen, view) = (Seen::without_strokes(occluder.instance), self.view);
         let clip_points = inlined(
             #[inline(always)]
             |face: u32| {
@@ -152,13 +158,18 @@ impl<'a> Occlusion<'a> {
                 each(|k| view.clip_point(corners[k]))
             },
         );
-        let faces = part.faces.clone().into_par_iter().with_min_len(1024);
-        let fronts: Vec<_> =
-            faces.clone().map(|face| is_front_in_clip_space(clip_points(face))).collect();
+        let (faces, all_faces) = (self.faces_of(occluder), &occluder.part.faces);
+        let fronts: Vec<_> = (faces.par_iter().with_min_len(1024))
+            .map(|&face| is_front_in_clip_space(clip_points(face)))
+            .collect();
         let side = 4 * fronts.iter().filter(|&&it| it).count() >= fronts.len();
-        let is_front = |face: u32| fronts[(face - part.faces.start) as usize];
+        let (mut sides, place) =
+            (vec![None; all_faces.len()], |face: u32| (face - all_faces.start) as usize);
+        faces.iter().zip(&fronts).for_each(|(&face, &front)| sides[place(face)] = Some(front));
         let per_side = self.side.recip();
-        let add = |mut all: Vec<Occluding>, face: u32| {
+        let add = |mut all: Vec<Occluding>, (&face, &front): (&u32, &bool)| {
+            // A neighbour that is left out counts as turned the other way, and so makes a border.
+            let is_front = |face: u32| sides[place(face)].unwrap_or(!front);
             let Some(borders) = seen.borders(scene, cull, face, is_front) else { return all };
             let mut push = |points: [DVec3; 3], edges| {
                 let corners =
@@ -180,7 +191,8 @@ impl<'a> Occlusion<'a> {
             all
         };
         // The faces of a box are too few to tell which side shows.
-        let is_used = |&face: &u32| is_front(face) == side || fronts.len() < 1024;
+        let is_used = |&(_, &front): &(&u32, &bool)| front == side || all_faces.len() < 1024;
+        let faces = faces.par_iter().zip(&fronts).with_min_len(1024);
         faces.filter(is_used).fold(Vec::new, add).collect()
     }
 
@@ -195,9 +207,7 @@ impl<'a> Occlusion<'a> {
     ) {
         let (mut cover, mut proof) = (Cover::default(), Proof::default());
         let first = square * BLOCKS as u32;
-        let is_near = |reach: &Reach| {
-            (reach.first.cmplt(first + BLOCKS as u32) & reach.end.cmpgt(first)).all()
-        };
+        let is_near = |reach: &Reach| reach.overlaps(first, first + BLOCKS as u32);
         for (_, triangles) in occluders.iter().filter(|(reach, _)| is_near(reach)) {
             cover.clear();
             dispatch!(level, simd => for triangle in triangles.iter().flatten() {

@@ -26,6 +26,8 @@ pub(super) struct Slot {
     pub faces: Range<usize>,
     /// The runs of its own faces that are not binned.
     culled: Vec<Range<u32>>,
+    /// As in [`Positions`].
+    used: Option<Vec<u64>>,
     /// `None` in a crowd.
     pub first_vertex: Option<usize>,
     /// The vertices of its strokes.
@@ -51,13 +53,14 @@ pub(super) fn of(scene: &Scene, survivors: Vec<Survivor>, crowd: usize) -> Vec<S
     }
     let [mut faces, mut vertices, mut spread] = [0; 3];
     let take = |next: &mut usize, count: usize| std::mem::replace(next, *next + count)..*next;
-    let slots = survivors.into_iter().map(|Survivor { instance, culled }| {
+    let slots = survivors.into_iter().map(|Survivor { instance, culled, used }| {
         let shape = &scene.instances[instance].shape;
         let (mesh, is_kept) =
             (&shape.mesh, copies.get(&Arc::as_ptr(shape)).is_none_or(|&it| it == 1));
         Slot {
             instance,
             culled,
+            used,
             faces: take(&mut faces, mesh.triangles.len()),
             first_vertex: is_kept.then(|| take(&mut vertices, mesh.positions.len()).start),
             spread: take(&mut spread, mesh.positions.len() - mesh.face_vertices()),
@@ -77,21 +80,24 @@ pub(crate) struct Seen<'a> {
     pub fronts: &'a [bool],
     /// Whether some of its faces were culled whole. In `fronts` those look like back faces.
     has_culled: bool,
+    used: Option<&'a [u64]>,
     /// The vertices of its strokes, in world space.
     spread: &'a [DVec3],
 }
 
 impl<'a> Seen<'a> {
     /// It has no `fronts` yet.
-    pub(super) fn new(scene: &'a Scene, slot: &Slot, spread: &'a [DVec3]) -> Self {
+    pub(super) fn new(scene: &'a Scene, slot: &'a Slot, spread: &'a [DVec3]) -> Self {
         let instance = &scene.instances[slot.instance];
         let has_culled = !slot.culled.is_empty();
-        Self { has_culled, spread: &spread[slot.spread.clone()], ..Self::without_strokes(instance) }
+        let (used, spread) = (slot.used.as_deref(), &spread[slot.spread.clone()]);
+        Self { has_culled, used, spread, ..Self::without_strokes(instance) }
     }
 
     pub(super) fn without_strokes(instance: &'a Instance) -> Self {
         let mesh = &instance.shape.mesh;
-        Self { instance, mesh, faces: &mesh.faces, fronts: &[], has_culled: false, spread: &[] }
+        let faces = &mesh.faces;
+        Self { instance, mesh, faces, fronts: &[], has_culled: false, used: None, spread: &[] }
     }
 
     #[inline(always)]
@@ -133,8 +139,11 @@ impl<'a> Seen<'a> {
 
     /// Those of its faces, then those of its strokes.
     pub(super) fn positions(&self) -> [Positions<'a>; 2] {
-        let own = &self.mesh.positions[..self.mesh.face_vertices()];
-        [(own, self.instance.to_world.as_ref()), (self.spread, None)]
+        let points = &self.mesh.positions[..self.mesh.face_vertices()];
+        [
+            Positions { points, to_world: self.instance.to_world.as_ref(), used: self.used },
+            Positions { points: self.spread, to_world: None, used: None },
+        ]
     }
 
     /// The corners of a face, in world space.

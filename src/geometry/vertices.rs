@@ -6,7 +6,7 @@ use glam::{DAffine3, DVec3};
 use super::clip::GUARD_BAND;
 use super::view::ClipPoint;
 use super::{ScreenPoint, Tiling, View};
-use crate::base::simd::dispatch;
+use crate::base::simd::{dispatch, set_bits};
 
 /// A vertex's outcode has one bit for each clipping plane that the vertex is outside of.
 pub(super) mod outcode {
@@ -35,11 +35,27 @@ pub(super) struct Vertex {
     pub outcode: u32,
 }
 
+impl Vertex {
+    #[inline(always)]
+    fn new(view: &View, tiling: &Tiling, in_world: DVec3) -> Self {
+        let clip = view.clip_point(in_world);
+        let (point, outcode) = (view.screen_point(clip), outcode_of(view, tiling, clip));
+        let home = tiling.sole_tile(point).filter(|_| outcode == 0).unwrap_or(NO_HOME);
+        Self { point, home, outcode }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Vertices(pub Vec<Vertex>);
 
-/// Some positions, and their way to the world if they are not in it.
-pub(super) type Positions<'a> = (&'a [DVec3], Option<&'a DAffine3>);
+#[derive(Clone, Copy)]
+pub(super) struct Positions<'a> {
+    pub points: &'a [DVec3],
+    /// Their way to the world, if they are not in it.
+    pub to_world: Option<&'a DAffine3>,
+    /// A bit for each that is needed, if those are few. The vertices of the others hold anything.
+    pub used: Option<&'a [u64]>,
+}
 
 /// Some positions, and room for what becomes of them.
 pub(super) struct Task<'a> {
@@ -50,15 +66,18 @@ pub(super) struct Task<'a> {
 impl Vertices {
     /// Makes room for all these positions, one run after another, and divides the work.
     pub fn tasks<'a>(&'a mut self, runs: &[Positions<'a>]) -> Vec<Task<'a>> {
-        let count = runs.iter().map(|(positions, _)| positions.len()).sum();
+        let count = runs.iter().map(|run| run.points.len()).sum();
         self.0.resize(count, Vertex::default());
         let mut rest = &mut self.0[..];
-        let chunks = runs.iter().flat_map(|&(positions, to_world)| {
-            positions.chunks(VERTICES_PER_TASK).map(move |chunk| (chunk, to_world))
+        let chunks = runs.iter().flat_map(|&Positions { points, to_world, used }| {
+            points.chunks(VERTICES_PER_TASK).enumerate().map(move |(task, points)| {
+                let used = used.map(|words| &words[task * VERTICES_PER_TASK / 64..]);
+                Positions { points, to_world, used }
+            })
         });
-        let tasks = chunks.map(|positions @ (chunk, _)| Task {
+        let tasks = chunks.map(|positions| Task {
             positions,
-            vertices: rest.split_off_mut(..chunk.len()).unwrap_or_default(),
+            vertices: rest.split_off_mut(..positions.points.len()).unwrap_or_default(),
         });
         tasks.collect()
     }
@@ -68,20 +87,26 @@ impl Task<'_> {
     /// Finds each vertex's screen point, outcode and home.
     pub fn run(self, view: &View, tiling: &Tiling, level: Level) {
         let (view, tiling) = (*view, *tiling);
-        dispatch!(level, _simd => match self.positions.1.copied() {
+        dispatch!(level, _simd => match self.positions.to_world.copied() {
             Some(to_world) => self.project(view, tiling, #[inline(always)] |at| to_world.transform_point3(at)),
             None => self.project(view, tiling, #[inline(always)] |at| at),
         });
     }
 
-    /// The loop has no branch, so that the compiler can vectorise it.
     #[inline(always)]
     fn project(self, view: View, tiling: Tiling, to_world: impl Fn(DVec3) -> DVec3) {
-        for (&position, vertex) in self.positions.0.iter().zip(self.vertices) {
-            let clip = view.clip_point(to_world(position));
-            let (point, outcode) = (view.screen_point(clip), outcode_of(&view, &tiling, clip));
-            let home = tiling.sole_tile(point).filter(|_| outcode == 0).unwrap_or(NO_HOME);
-            *vertex = Vertex { point, home, outcode };
+        let Positions { points, used, .. } = self.positions;
+        let Some(used) = used else {
+            // This loop has no branch, so that the compiler can vectorise it.
+            for (&point, vertex) in points.iter().zip(self.vertices) {
+                *vertex = Vertex::new(&view, &tiling, to_world(point));
+            }
+            return;
+        };
+        for (first, &word) in (0..points.len()).step_by(64).zip(used) {
+            for index in set_bits(word).map(|bit| first + bit) {
+                self.vertices[index] = Vertex::new(&view, &tiling, to_world(points[index]));
+            }
         }
     }
 }

@@ -113,6 +113,33 @@ fn a_wall_hides_only_what_no_light_passes_from() {
     }
 }
 
+/// Only the middle of the wall is worth proving, and few vertices of the small lamp are left.
+#[test]
+fn holes_in_a_fine_wall_pass_their_areas_of_light() {
+    let square = |half: f64, z: f64| {
+        move |u: f64, v: f64| [half * (2.0 * u - 1.0), half * (2.0 * v - 1.0), z]
+    };
+    let glowing = |mut mesh: MeshData, color: [f32; 3]| {
+        (mesh.color, mesh.unlit) = (Some(color), true);
+        mesh
+    };
+    let small_lamp = glowing(sheet(200, square(16.0, -5.0), |_, _| false), [1.0, 0.0, 0.0]);
+    let large_lamp = glowing(sheet(8, square(60.0, -9.0), |_, _| false), [0.0, 1.0, 0.0]);
+    let (mut camera, settings) =
+        (camera_at([0.0, 0.0, 50.0], [0.0; 3]), settings(Method::Feibush, [120, 120]));
+    camera.projection = Projection::Orthographic(120.0);
+    // Each hole is 2 by 2 pixels. The first lies before the small lamp, and the second beside it.
+    for holes in [[(29, 30), (5, 9)], [(38, 25), (40, 25)], [(24, 39), (23, 40)]] {
+        let wall = sheet(64, square(64.0, 0.0), |x, y| holes.contains(&(x, y)));
+        let meshes = [glowing(wall, [0.0; 3]), small_lamp.clone(), large_lamp.clone()];
+        let frame = render(&Scene::from_meshes(&meshes).unwrap(), &camera, &settings);
+        for channel in 0..2 {
+            let light: f64 = frame.pixels().iter().map(|pixel| f64::from(pixel[channel])).sum();
+            assert!((light - 4.0).abs() < 1e-3, "{holes:?}, channel {channel}: {light}");
+        }
+    }
+}
+
 /// One ball is too few faces to be culled, so the nearest of the depths drawn apart is the truth.
 #[test]
 fn many_objects_have_the_depths_that_they_have_apart() {
