@@ -30,6 +30,9 @@ const DENSE: f64 = 0.25;
 /// A pixel is tested in so many strips, each with sixteen samples of the usual lattice.
 const STRIPS: usize = 4;
 
+/// A triangle whose box is under this many pixels each way reaches too few strips to fill a vector.
+const SPECK: f32 = 0.75;
+
 /// Samples are tallied so many at a time, with a bit for each in a `u64`.
 const BAND: usize = 64;
 
@@ -117,12 +120,17 @@ fn near_micropolygons<S: Simd>(simd: S, triangles: &[Triangle], among: &[u32]) -
     set
 }
 
+/// That of a triangle's bounding box.
+#[inline(always)]
+fn longer_side(triangle: &Triangle) -> f32 {
+    let [left, top, right, bottom] = triangle.bounding_box.to_array();
+    (right - left).max(bottom - top)
+}
+
 /// Whether a triangle is too small or too thin to stand for a pixel.
 #[inline(always)]
 fn is_dense(triangle: &Triangle) -> bool {
-    let [left, top, right, bottom] = triangle.bounding_box.to_array();
-    let length = (right - left).max(bottom - top).max(1.0);
-    triangle.doubled_area().abs() < 2.0 * DENSE * f64::from(length)
+    triangle.doubled_area().abs() < 2.0 * DENSE * f64::from(longer_side(triangle).max(1.0))
 }
 
 /// A bit for each column from `left` up to `right`.
@@ -210,9 +218,14 @@ impl CrowdedPixels {
                 self.find_floors(width, lattices);
                 for turn in turns {
                     let index = self.near[turn];
-                    self.list_strips(width, &triangles[index as usize]);
+                    let triangle = &triangles[index as usize];
+                    self.strips.clear(STRIPS * self.list.count);
+                    match longer_side(triangle) < SPECK {
+                        true => self.list_strips_in_box(width.0, triangle),
+                        false => self.list_strips(width, triangle),
+                    }
                     if !self.strips.is_empty() {
-                        self.draw_strips(width, &triangles[index as usize], index, lattices);
+                        self.draw_strips(width, triangle, index, lattices);
                     }
                 }
             }
@@ -249,7 +262,6 @@ impl CrowdedPixels {
     #[inline(always)]
     fn list_strips<V: Floats>(&mut self, width @ Width(simd): Width<V>, triangle: &Triangle) {
         let Self { list, floors, strips, .. } = self;
-        strips.clear(STRIPS * list.count);
         let ([from_x, from_y], [to_x, to_y]) = triangle.edges_in_lanes(simd);
         let sign = 1f64.copysign(triangle.doubled_area());
         let (a, b) = ((from_y - to_y) * sign, (to_x - from_x) * sign);
@@ -283,6 +295,27 @@ impl CrowdedPixels {
                 }
             },
         );
+    }
+
+    /// The same by its bounding box alone.
+    #[inline(always)]
+    fn list_strips_in_box<S: Simd>(&mut self, simd: S, triangle: &Triangle) {
+        let ([left, top, right, bottom], bounds) =
+            (touched_box(simd, triangle), triangle.bounding_box);
+        for row in top..bottom {
+            let strip = |y: f32| {
+                ((y - row as i32 as f32) * STRIPS as f32).clamp(0.0, STRIPS as f32 - 1.0) as u32
+            };
+            for pixel in row * SIDE + left..row * SIDE + right {
+                if let Some(place) = self.list.place_of(pixel)
+                    && triangle.nearest as f32 >= self.floors[place] * (1.0 - COPLANAR)
+                {
+                    for strip in strip(bounds.y)..strip(bounds.w) + 1 {
+                        self.strips.push((place * STRIPS) as u32 + strip);
+                    }
+                }
+            }
+        }
     }
 
     #[inline(always)]
