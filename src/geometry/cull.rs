@@ -102,6 +102,18 @@ pub(super) fn survivors(
     (indices, instances).into_par_iter().filter_map(survivor).collect()
 }
 
+/// The runs within a range of faces that lie between the `culled` ones.
+pub(super) fn runs_left(
+    culled: &[Range<u32>],
+    within: Range<u32>,
+) -> impl Iterator<Item = Range<u32>> {
+    let later = &culled[culled.partition_point(|run| run.end <= within.start)..];
+    let starts = [within.start].into_iter().chain(later.iter().map(|run| run.end));
+    let ends = later.iter().map(move |run| run.start.min(within.end)).chain([within.end]);
+    let runs = starts.zip(ends).map(|(start, end)| start..end);
+    runs.take_while(move |run| run.start < within.end).filter(|run| !run.is_empty())
+}
+
 /// A bit for each vertex of the faces that are not culled, or `None` if so many are left that
 /// transforming every vertex is quicker.
 fn used_vertices(mesh: &Mesh, culled: &[Range<u32>]) -> Option<Vec<u64>> {
@@ -111,10 +123,10 @@ fn used_vertices(mesh: &Mesh, culled: &[Range<u32>]) -> Option<Vec<u64>> {
         return None;
     }
     let mut used = vec![0; mesh.face_vertices().div_ceil(64)];
-    let starts = [0].into_iter().chain(culled.iter().map(|run| run.end as usize));
-    let ends = culled.iter().map(|run| run.start as usize).chain([faces.len()]);
-    for &vertex in starts.zip(ends).flat_map(|(start, end)| faces[start..end].as_flattened()) {
-        used[vertex as usize / 64] |= 1 << (vertex % 64);
+    for run in runs_left(culled, 0..faces.len() as u32) {
+        for &vertex in faces[run.start as usize..run.end as usize].as_flattened() {
+            used[vertex as usize / 64] |= 1 << (vertex % 64);
+        }
     }
     Some(used)
 }

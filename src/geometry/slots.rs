@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::cull::Survivor;
+use super::cull::{self, Survivor};
 use super::vertices::Positions;
 use crate::base::simd::{each, inlined};
 use crate::scene::Scene;
@@ -37,11 +37,7 @@ pub(super) struct Slot {
 impl Slot {
     /// The runs within a range of its own faces that are not culled.
     pub fn shown(&self, within: Range<u32>) -> impl Iterator<Item = Range<u32>> {
-        let later = &self.culled[self.culled.partition_point(|run| run.end <= within.start)..];
-        let starts = [within.start].into_iter().chain(later.iter().map(|run| run.end));
-        let ends = later.iter().map(move |run| run.start.min(within.end)).chain([within.end]);
-        let runs = starts.zip(ends).map(|(start, end)| start..end);
-        runs.take_while(move |run| run.start < within.end).filter(|run| !run.is_empty())
+        cull::runs_left(&self.culled, within)
     }
 }
 
