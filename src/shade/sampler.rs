@@ -42,8 +42,8 @@ pub(super) fn level_of_detail<V: Floats>([across, down]: Sides<V>) -> V {
 
 /// Takes the whole repeats off (u, v), unless the map is clamped.
 #[inline(always)]
-pub(super) fn wrap<V: Floats>(map: &TextureMap, [u, v]: [V; 2]) -> [V; 2] {
-    [if map.clamp[0] { u } else { u - u.floor() }, if map.clamp[1] { v } else { v - v.floor() }]
+pub(super) fn wrap<V: Floats>(clamp: [bool; 2], [u, v]: [V; 2]) -> [V; 2] {
+    [if clamp[0] { u } else { u - u.floor() }, if clamp[1] { v } else { v - v.floor() }]
 }
 
 /// The width, height, start and stride of each lane's level.
@@ -59,7 +59,7 @@ pub(super) fn describe<V: Floats>(map: &TextureMap, level: V) -> [V::Bits; 4] {
 
 /// The same where all lanes read one level.
 #[inline(always)]
-pub(super) fn describe_one<V: Floats>(lanes: Width<V>, level: Level) -> [V::Bits; 4] {
+fn describe_one<V: Floats>(lanes: Width<V>, level: Level) -> [V::Bits; 4] {
     let Level { width, height, start, stride } = level;
     [
         lanes.splat_word(width),
@@ -122,6 +122,6 @@ pub(super) fn locate<V: Floats>(at: V, size: V, clamp: bool, nearest: bool) -> (
 }
 
 #[inline(always)]
-pub(super) fn mix<V: Floats>(from: V, to: V, share: V) -> V {
+fn mix<V: Floats>(from: V, to: V, share: V) -> V {
     from + (to - from) * share
 }

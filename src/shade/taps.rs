@@ -1,48 +1,57 @@
 //! Reads one texture for some points of a block, by one or more bilinear taps for each.
 //!
-//! A texel is seldom in the cache. So a first pass finds and prefetches the texels of all the
-//! points, and they have arrived by the time that a second pass blends them.
+//! It goes through the mipmap levels one at a time, so that all lanes read texels of one kind from
+//! rows of one length. A texel is seldom in the cache. So a first pass lists and prefetches a level's
+//! taps, and their texels have arrived by the time that a second pass blends them.
 
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::anisotropic::Spread;
 use super::points::{BLOCK, Values};
 use super::reads::Spreads;
-use super::sampler::{bilinear, describe_one, locate, mix, wrap};
-use super::texels::{Precision, Section, Storage, TexelPair, TexelReader};
-use crate::base::simd::{Column, Floats, LANES, Width, Words, dispatch_widest, inlined, prefetch};
+use super::sampler::{bilinear, locate, wrap};
+use super::texels::{LevelReader, Precision, Storage, TexelPair, TexelReader};
+use crate::base::simd::{Column, Floats, LANES, Width, dispatch_widest, inlined};
 use crate::raster::Job;
 use crate::scene::material::TextureMap;
 use crate::settings::TextureFilter;
 
-/// A point has at most eight taps in each of two levels.
-const MOST_TAPS: usize = 16;
+/// A point has at most eight taps in a level.
+const MOST_TAPS: usize = 8;
 
-/// A tap is four vectors: the index of its lower pair of texels and that of its upper pair, then
-/// the bilinear weight of the right texels and that of the upper ones.
-const TAP: usize = 4;
+/// Adding this and taking it off again rounds a level to 2⁻¹⁵. The weights of a point's taps then
+/// add up to exactly one, and opaque texels stay opaque.
+const LEVEL_ROUNDING: f32 = 256.0;
 
-/// The taps of one vector of points.
-#[derive(Clone, Copy, Default)]
-struct Read {
-    first: usize,
-    /// It has so many taps in the finer mipmap level, and as many in the coarser if that has a
-    /// share in any lane.
-    tap_count: usize,
-    has_coarser: bool,
-    storage: [Storage; 2],
-}
+/// The level of a point that is not read. No level of the texture has a share in it.
+const NO_LEVEL: f32 = -1.0;
 
 #[derive(Default)]
 pub(super) struct Taps {
     /// One at each point that is read, and zero at the others.
     chosen: Values,
-    reads: [Read; BLOCK / LANES],
+    /// The first point of each vector that has any of those.
+    firsts: [usize; BLOCK / LANES],
     count: usize,
-    /// The taps of one read after another.
-    taps: Column<u32, { BLOCK * MOST_TAPS * TAP }>,
+    /// Each point's mipmap level. A fraction is the share of the next coarser one.
+    levels: Values,
+    list: TapList,
+    sums: [Values; 3],
+}
+
+/// The taps in one level, for one vector of points after another.
+#[derive(Default)]
+struct TapList {
+    /// The index in the level of the lower left texel.
+    texels: Column<u32, { BLOCK * MOST_TAPS }>,
+    /// The bilinear weight of the right texels, and that of the upper ones.
+    shares: [Column<f32, { BLOCK * MOST_TAPS }>; 2],
+    weights: Column<f32, { BLOCK * MOST_TAPS }>,
+    /// For each vector of taps, its first point.
+    firsts: Column<u16, { BLOCK * MOST_TAPS / LANES }>,
+    /// How many lanes are listed.
+    end: usize,
 }
 
 impl Taps {
@@ -61,7 +70,7 @@ impl Taps {
             let lanes = materials.simd_eq(material);
             unread.set(first, materials - lanes.select(materials + 1.0, width.splat(0.0)));
             self.chosen.set(first, lanes.select(width.splat(1.0), width.splat(0.0)));
-            self.reads[count % (BLOCK / LANES)].first = first;
+            self.firsts[count % (BLOCK / LANES)] = first;
             count += usize::from(lanes.any_true());
         }
         self.count = count;
@@ -81,194 +90,186 @@ impl Taps {
             job.uniforms.texture_filter == TextureFilter::Anisotropic && !job.uniforms.is_reference;
         let precision = if is_near { Precision::Near } else { Precision::Exact };
         let reader = TexelReader::<FIRST, N>::new(&map.texture, precision);
-        let is_nearest = job.uniforms.is_nearest(map);
-        dispatch_widest!(job.simd, width => self.locate(width, map, reader, spreads, is_nearest));
-        dispatch_widest!(job.simd, width => self.blend(width, map, reader, spreads, product));
+        dispatch_widest!(job.simd, width => {
+            for level in self.begin(width, map, spreads) {
+                let texels = reader.level(level);
+                self.locate(job, map, spreads, (level, &texels));
+                self.list.blend(width, reader, &texels, &mut self.sums);
+            }
+            for &first in &self.firsts[..self.count] {
+                let lanes = self.chosen_lanes(width, first);
+                for (channel, sums) in product[..N].iter_mut().zip(&self.sums) {
+                    channel.scale(first, lanes.select(sums.get(width.0, first), width.splat(1.0)));
+                }
+            }
+        });
     }
 
-    /// Finds the texels of every tap.
     #[inline(always)]
-    fn locate<V: Floats, const FIRST: usize, const N: usize>(
+    fn chosen_lanes<V: Floats>(&self, width: Width<V>, first: usize) -> V::Mask {
+        self.chosen.get::<_, V>(width.0, first).simd_gt(0.0)
+    }
+
+    /// Clears the sums, and returns the levels that any chosen point may read.
+    #[inline(always)]
+    fn begin<V: Floats>(
         &mut self,
         width: Width<V>,
         map: &TextureMap,
-        reader: TexelReader<FIRST, N>,
         spreads: &Spreads,
+    ) -> Range<usize> {
+        let last = width.splat((map.texture.levels.len() - 1) as i32 as f32);
+        let (mut finest, mut coarsest) = (last, width.splat(0.0));
+        for &first in &self.firsts[..self.count] {
+            let lanes = self.chosen_lanes(width, first);
+            let level = spreads.level.get::<_, V>(width.0, first).min(last);
+            let level =
+                lanes.select(level + LEVEL_ROUNDING - LEVEL_ROUNDING, width.splat(NO_LEVEL));
+            (finest, coarsest) = (finest.min(lanes.select(level, last)), coarsest.max(level));
+            self.levels.set(first, level);
+            self.sums.iter_mut().for_each(|sums| sums.set(first, width.splat(0.0)));
+        }
+        finest.reduce_min() as i32 as usize..coarsest.reduce_max().ceil() as i32 as usize + 1
+    }
+
+    /// Lists the taps in one level.
+    #[inline(never)]
+    fn locate(
+        &mut self,
+        job: &Job,
+        map: &TextureMap,
+        spreads: &Spreads,
+        level: (usize, &LevelReader),
+    ) {
+        let is_nearest = job.uniforms.is_nearest(map);
+        dispatch_widest!(job.simd, width => self.list_taps(width, map, spreads, level, is_nearest));
+    }
+
+    #[inline(always)]
+    fn list_taps<V: Floats>(
+        &mut self,
+        width: Width<V>,
+        map: &TextureMap,
+        spreads: &Spreads,
+        (level, texels): (usize, &LevelReader),
         is_nearest: bool,
     ) {
-        let Self { chosen, reads, count, taps } = self;
-        let (levels, clamp, mut place) = (&map.texture.levels[..], map.clamp, 0);
-        let (last, size) = (levels.len() - 1, [levels[0].width as f32, levels[0].height as f32]);
-        let mut places = [[width.splat(0.0); 2]; MOST_TAPS / 2];
-        for read in &mut reads[..*count] {
-            let lanes = chosen.get::<_, V>(width.0, read.first).simd_gt(0.0);
-            let spread = spreads.get(width, read.first);
-            let level = spread.level.min(last as i32 as f32);
-            let finer = level.floor();
-            // Reading one level in all lanes is the fast case.
-            let (finer_levels, leader) =
-                (finer.to_ints(), lanes.to_bitmask().trailing_zeros() as usize % V::LEN);
-            let leader = finer_levels[leader];
-            let is_level = !(lanes & finer_levels.simd_ne(leader)).any_true();
-            read.has_coarser = (lanes & level.simd_gt(finer)).any_true();
-            read.tap_count = spread.tap_count(lanes);
-            place_taps(map, spread, size, read.tap_count, &mut places);
-
-            for step in 0..1 + usize::from(read.has_coarser) {
-                let [columns, rows, start, stride] = if is_level {
-                    describe_one(width, levels[leader as usize + step])
-                } else {
-                    let level = finer_levels.cast_unsigned() + step as u32;
-                    (level << 2).gather4(bytemuck::cast_slice(levels))
-                };
-                read.storage[step] = reader.storage::<V>(start);
-                let section = reader.section(read.storage[step]);
-                let size = [V::from_ints(columns.bitcast()), V::from_ints(rows.bitcast())];
-                let (start, first_tap) = (start - section.first, place);
-                for &[u, v] in &places[..read.tap_count] {
+        let Self { firsts, count, levels, list, .. } = self;
+        let (texels, clamp, mut end) = (*texels, map.clamp, 0);
+        let size = [width.splat(texels.size[0]), width.splat(texels.size[1])];
+        let per_texel = map.texture.size().as_vec2().recip();
+        for &first in &firsts[..*count] {
+            let share = -(levels.get::<_, V>(width.0, first) - level as i32 as f32).abs() + 1.0;
+            let lanes = share.simd_gt(0.0);
+            if !lanes.any_true() {
+                continue;
+            }
+            let (share, mut spread) = (share.max(0.0), spreads.get(width, first));
+            // The other lanes read the level's first texel, which stays in the cache.
+            let last = V::select_words(lanes, width.splat_word(texels.last), width.splat_word(0));
+            let (start, [u, v]) = (end, spread.uv);
+            let mut add = inlined(
+                #[inline(always)]
+                |uv: [V; 2], weight: V| {
+                    let [u, v] = wrap(clamp, uv);
                     let (column, toward_right) = locate(u, size[0], clamp[0], is_nearest);
                     let (row, toward_top) = locate(v, size[1], clamp[1], is_nearest);
-                    // The other lanes read the level's first texel, which stays in the cache.
-                    let lower =
-                        start + V::select_words(lanes, row * stride + column, width.splat_word(0));
-                    taps.set(place, lower.min(section.last));
-                    taps.set(place + V::LEN, (lower + stride).min(section.last));
-                    taps.set(place + 2 * V::LEN, toward_right.to_bits());
-                    taps.set(place + 3 * V::LEN, toward_top.to_bits());
-                    place += TAP * V::LEN;
+                    list.texels.set(end, (row * texels.stride + column).min(last));
+                    list.shares[0].set(end, toward_right);
+                    list.shares[1].set(end, toward_top);
+                    list.weights.set(end, weight);
+                    list.firsts[end / V::LEN] = first as u16;
+                    end += V::LEN;
+                },
+            );
+            let tap_count = spread.tap_count(lanes);
+            if tap_count == 1 {
+                add([u, v], share);
+            } else {
+                for side in &mut spread.sides {
+                    *side = [side[0] * per_texel.x, side[1] * per_texel.y];
                 }
-                // The first four lie all round the footprint, and so fetch the texels of the rest.
-                // Neighbouring lanes mostly share cache lines, so a quarter of them is enough.
-                for tap in 0..read.tap_count.min(4) {
-                    let rows = taps.lanes(first_tap + tap * TAP * V::LEN, 2 * V::LEN);
-                    for pair in 0..V::LEN / 2 {
-                        let index = rows[pair % 2 * V::LEN + 2 * pair];
-                        prefetch(section.words, index.wrapping_mul(section.unit));
-                    }
+                let weights = spread.weights();
+                let mut add_pair = inlined(
+                    #[inline(always)]
+                    |tap: usize, weights: [V; 2]| {
+                        let [across, up] = spread.offset(tap);
+                        add([u + across, v + up], weights[0] * share);
+                        add([u - across, v - up], weights[1] * share);
+                    },
+                );
+                add_pair(0, [weights[0], weights[1]]);
+                add_pair(1, [weights[1]; 2]);
+                if tap_count > 4 {
+                    add_pair(4, [weights[2]; 2]);
+                    add_pair(5, [weights[2]; 2]);
                 }
             }
+            // The first four lie all round the footprint, and so fetch the texels of the rest.
+            for tap in 0..tap_count.min(4) {
+                texels.prefetch(list.texels.lanes(start + tap * V::LEN, V::LEN));
+            }
+        }
+        list.end = end;
+    }
+}
+
+impl TapList {
+    /// Adds every tap to the sums of its points.
+    #[inline(always)]
+    fn blend<V: Floats, const FIRST: usize, const N: usize>(
+        &self,
+        width: Width<V>,
+        reader: TexelReader<FIRST, N>,
+        level: &LevelReader,
+        sums: &mut [Values; 3],
+    ) {
+        let (level, scales) = (*level, reader.scales(level.storage));
+        match level.storage {
+            Storage::Wide => self.add_to(
+                sums,
+                scales,
+                #[inline(always)]
+                |at| reader.wide_quad(width, &level, at),
+            ),
+            Storage::Roots if FIRST < 3 => self.add_to(
+                sums,
+                scales,
+                #[inline(always)]
+                |at| reader.narrow_quad(width, &level, at, Storage::Roots),
+            ),
+            Storage::Bytes => self.add_to(
+                sums,
+                scales,
+                #[inline(always)]
+                |at| reader.narrow_quad(width, &level, at, Storage::Bytes),
+            ),
+            _ => self.add_to(
+                sums,
+                scales,
+                #[inline(always)]
+                |at| reader.quad_by_table(width, &level, at),
+            ),
         }
     }
 
     #[inline(always)]
-    fn blend<V: Floats, const FIRST: usize, const N: usize>(
+    fn add_to<V: Floats, const N: usize>(
         &self,
-        width @ Width(simd): Width<V>,
-        map: &TextureMap,
-        reader: TexelReader<FIRST, N>,
-        spreads: &Spreads,
-        product: &mut [Values],
+        sums: &mut [Values; 3],
+        scales: [f32; N],
+        fetch: impl Fn(&[u32]) -> [TexelPair<V, N>; 2],
     ) {
-        let (mut rest, last) = (&self.taps.0[..], (map.texture.levels.len() - 1) as i32 as f32);
-        let scale = if FIRST == 0 { map.texture.range } else { 1.0 } * (1.0 / 65535.0);
-        for read in &self.reads[..self.count] {
-            let (spread, mut texels) = (spreads.get(width, read.first), [width.splat(0.0); N]);
-            let weights = if read.tap_count > 1 { spread.weights() } else { [width.splat(1.0); 3] };
-            for step in 0..1 + usize::from(read.has_coarser) {
-                let taps;
-                (taps, rest) = rest.split_at(read.tap_count * TAP * V::LEN);
-                let (storage, taps) = (read.storage[step], (taps, &weights));
-                let Section { words, .. } = reader.section(storage);
-                let pairs = inlined(
-                    #[inline(always)]
-                    |at: &[u32]| V::Bits::gather_pairs(simd, at, words),
-                );
-                let mut sums = match storage {
-                    Storage::Wide => sum(
-                        taps,
-                        #[inline(always)]
-                        |at| {
-                            TexelReader::<FIRST, N>::unpack(
-                                V::Bits::gather_rows::<2, 1>(simd, at, words)[0],
-                            )
-                        },
-                    ),
-                    Storage::Roots if FIRST < 3 => sum(
-                        taps,
-                        #[inline(always)]
-                        |at| TexelReader::<FIRST, N>::roots(pairs(at)),
-                    ),
-                    Storage::Bytes => sum(
-                        taps,
-                        #[inline(always)]
-                        |at| TexelReader::<FIRST, N>::bytes(pairs(at)),
-                    ),
-                    _ => sum(
-                        taps,
-                        #[inline(always)]
-                        |at| reader.pair(V::Bits::from_slice(simd, at)),
-                    ),
-                };
-                if storage != Storage::Wide {
-                    reader.scale_roots(V::Bits::from_slice(simd, &taps.0[..V::LEN]), &mut sums);
-                }
-                if step > 0 {
-                    let level = spread.level.min(last);
-                    for (texel, sum) in texels.iter().zip(&mut sums) {
-                        *sum = mix(*texel, *sum, level - level.floor());
-                    }
-                }
-                texels = sums;
-            }
-            let lanes = self.chosen.get::<_, V>(simd, read.first).simd_gt(0.0);
-            for (channel, texel) in product[..N].iter_mut().zip(texels) {
-                channel.scale(read.first, lanes.select(texel * scale, width.splat(1.0)));
+        for tap in 0..self.end.min(BLOCK * MOST_TAPS) / V::LEN {
+            let (place, first) = (tap * V::LEN, usize::from(self.firsts[tap]));
+            let quad = fetch(self.texels.lanes(place, V::LEN));
+            let simd = quad[0][0][0].token();
+            let values =
+                bilinear(quad, [self.shares[0].get(simd, place), self.shares[1].get(simd, place)]);
+            let weight: V = self.weights.get(simd, place);
+            for (k, sums) in sums[..N].iter_mut().enumerate() {
+                sums.set(first, values[k] * scales[k] * weight + sums.get::<_, V>(simd, first));
             }
         }
     }
-}
-
-/// The texture coordinates of the first `count` taps, in a map whose finest level has this `size`.
-#[inline(always)]
-fn place_taps<V: Floats>(
-    map: &TextureMap,
-    mut spread: Spread<V>,
-    size: [f32; 2],
-    count: usize,
-    places: &mut [[V; 2]; MOST_TAPS / 2],
-) {
-    let [u, v] = spread.uv;
-    if count == 1 {
-        return places[0] = wrap(map, [u, v]);
-    }
-    for side in &mut spread.sides {
-        *side = [side[0] / size[0], side[1] / size[1]];
-    }
-    let mut place_pair = inlined(
-        #[inline(always)]
-        |tap: usize| {
-            let [across, up] = spread.offset(tap);
-            places[tap] = wrap(map, [u + across, v + up]);
-            places[tap + 2] = wrap(map, [u - across, v - up]);
-        },
-    );
-    place_pair(0);
-    place_pair(1);
-    if count > 4 {
-        place_pair(4);
-        place_pair(5);
-    }
-}
-
-/// The sum of some taps, by the weights of [`Spread::weights`].
-#[inline(always)]
-fn sum<V: Floats, const N: usize>(
-    (taps, weights): (&[u32], &[V; 3]),
-    fetch: impl Fn(&[u32]) -> TexelPair<V, N>,
-) -> [V; N] {
-    let width = weights[0].width();
-    let mut sums = [width.splat(0.0); N];
-    for (index, tap) in taps.chunks_exact(TAP * V::LEN).enumerate() {
-        let part = |k: usize| &tap[k * V::LEN..][..V::LEN];
-        let shares = [
-            V::from_bits(V::Bits::from_slice(width.0, part(2))),
-            V::from_bits(V::Bits::from_slice(width.0, part(3))),
-        ];
-        let weight = weights[usize::from(index > 0) + usize::from(index > 3)];
-        for (sum, texel) in sums.iter_mut().zip(bilinear([fetch(part(0)), fetch(part(1))], shares))
-        {
-            *sum += texel * weight;
-        }
-    }
-    sums
 }

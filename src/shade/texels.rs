@@ -1,9 +1,9 @@
-//! Fetches texels and decodes them into linear light, from 0 to 65535.
+//! Fetches texels and decodes them into linear light.
 
 use fearless_simd::prelude::*;
 
-use crate::base::simd::{Floats, MOST_LANES, Words, last_start, prefetch};
-use crate::scene::texture::{Curve, Packing, ROOT_FIELDS, Texel, Texture};
+use crate::base::simd::{Floats, MOST_LANES, Width, Words, prefetch};
+use crate::scene::texture::{Curve, Level, Packing, ROOT_FIELDS, Texel, Texture};
 
 /// Whether a texel may be off by about half an 8-bit level, if that is quicker.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,26 +15,49 @@ pub(crate) enum Precision {
 /// `N` channels of a texel, and of the next one in its row.
 pub(super) type TexelPair<V, const N: usize> = [[V; N]; 2];
 
-/// How the texels of a vector are stored.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+/// How the texels of a level are read.
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Storage {
-    #[default]
     Wide,
     Roots,
     Bytes,
-    /// Some are narrow and some wide, or they need a table.
-    Other,
+    /// They are narrow, and only a table gives their values.
+    Table,
 }
 
-/// Part of a texture's words, with `unit` of them for each texel.
+impl Storage {
+    /// A narrow channel's lowest bit and largest code.
+    #[inline(always)]
+    fn field(self, channel: usize) -> (u32, u32) {
+        if self == Self::Roots { ROOT_FIELDS[channel % 3] } else { (8 * channel as u32, 0xff) }
+    }
+}
+
+/// The texels of one level, counted from the first of its border.
 #[derive(Clone, Copy)]
-pub(super) struct Section<'a> {
-    pub words: &'a [u32],
-    pub unit: u32,
-    /// The index of its first texel in the texture.
-    pub first: u32,
-    /// The last of its texels that has another after it, counted from `first`.
+pub(super) struct LevelReader<'a> {
+    pub storage: Storage,
+    pub size: [f32; 2],
+    pub stride: u32,
+    /// The last texel that can be the lower left of four.
     pub last: u32,
+    /// The index of its first texel in the texture.
+    start: u32,
+    /// The words from that texel on, with `unit` of them for each.
+    words: &'a [u32],
+    unit: u32,
+}
+
+impl LevelReader<'_> {
+    /// Asks for the four texels at each index to be brought into the cache. Neighbouring lanes
+    /// mostly share cache lines, so a quarter of the rows is enough.
+    #[inline(always)]
+    pub fn prefetch(&self, indices: &[u32]) {
+        for lanes in indices.as_chunks::<4>().0 {
+            prefetch(self.words, lanes[0] * self.unit);
+            prefetch(self.words, (lanes[2] + self.stride) * self.unit);
+        }
+    }
 }
 
 /// Reads `N` channels of a texture, from channel `FIRST` on.
@@ -52,63 +75,82 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
     #[inline(always)]
     pub fn new(texture: &'a Texture, precision: Precision) -> Self {
         let narrow = match texture.packing {
-            _ if precision == Precision::Exact => Storage::Other,
+            _ if precision == Precision::Exact => Storage::Table,
             Packing::Roots if FIRST < 3 => Storage::Roots,
             Packing::Bytes(curve) if FIRST == 3 || curve == Curve::Linear => Storage::Bytes,
-            _ => Storage::Other,
+            _ => Storage::Table,
         };
-        match if narrow == Storage::Other { texture.wide_words() } else { None } {
+        match if narrow == Storage::Table { texture.wide_words() } else { None } {
             Some(words) => Self { texture, words, first_wide: 0, narrow },
             None => Self { texture, words: &texture.words, first_wide: texture.first_wide, narrow },
         }
     }
 
-    /// The texels that are stored in one way.
     #[inline(always)]
-    pub(super) fn section(&self, storage: Storage) -> Section<'a> {
-        let (first, unit) = if storage == Storage::Wide { (self.first_wide, 2) } else { (0, 1) };
-        let words = &self.words[first as usize..];
-        let last =
-            if storage == Storage::Other { u32::MAX } else { last_start(words, 2 * unit, unit) };
-        Section { words, unit: unit as u32, first, last }
-    }
-
-    #[inline(always)]
-    pub(super) fn storage<V: Floats>(&self, index: V::Bits) -> Storage {
-        if self.first_wide == 0 {
-            return Storage::Wide;
-        }
-        match self.is_wide::<V>(index) {
-            lanes if !lanes.any_true() => self.narrow,
-            lanes if lanes.all_true() => Storage::Wide,
-            _ => Storage::Other,
-        }
-    }
-
-    /// The texel at each lane's index and the next one, however they are stored. Under
-    /// [`Precision::Near`] they need [`Self::scale_roots`].
-    #[inline(always)]
-    pub fn pair<V: Floats>(&self, index: V::Bits) -> TexelPair<V, N> {
-        if self.first_wide == 0 {
-            return self.wide(index);
-        }
-        let mut pair = match self.narrow {
-            Storage::Roots => Self::roots(index.gather2(self.words)),
-            Storage::Bytes => Self::bytes(index.gather2(self.words)),
-            Storage::Wide | Storage::Other => return self.exact_pair(index),
+    pub(super) fn level(&self, level: usize) -> LevelReader<'a> {
+        let Level { width, height, start, stride } = self.texture.levels[level];
+        let (storage, unit, first_word) = match start.checked_sub(self.first_wide) {
+            Some(wide_texels) => (Storage::Wide, 2, start as usize + wide_texels as usize),
+            None => (self.narrow, 1, start as usize),
         };
-        let is_wide = self.is_wide::<V>(index);
-        if is_wide.any_true() {
-            let wide = self.wide::<V>(index);
-            for k in 0..N {
-                pair[0][k] = is_wide.select(wide[0][k], pair[0][k]);
-                pair[1][k] = is_wide.select(wide[1][k], pair[1][k]);
-            }
-        }
-        pair
+        let (size, last) = ([width as f32, height as f32], height * stride + width);
+        LevelReader { storage, size, stride, last, start, words: &self.words[first_word..], unit }
     }
 
-    /// The same under [`Precision::Exact`], with far less code.
+    /// The lower and the upper pair of the four texels at each index of a wide level. Like the two
+    /// functions below, it leaves them to be mixed and then multiplied by [`Self::scales`].
+    #[inline(always)]
+    pub(super) fn wide_quad<V: Floats>(
+        &self,
+        width: Width<V>,
+        level: &LevelReader,
+        indices: &[u32],
+    ) -> [TexelPair<V, N>; 2] {
+        let step = 2 * level.stride as usize;
+        let [lower, upper] = V::Bits::gather_rows::<2, 2>(width.0, indices, level.words, step);
+        [Self::unpack(lower), Self::unpack(upper)]
+    }
+
+    #[inline(always)]
+    pub(super) fn narrow_quad<V: Floats>(
+        &self,
+        width: Width<V>,
+        level: &LevelReader,
+        indices: &[u32],
+        storage: Storage,
+    ) -> [TexelPair<V, N>; 2] {
+        let [lower, upper] =
+            V::Bits::gather_pairs(width.0, indices, level.words, level.stride as usize);
+        [Self::narrow(lower, storage), Self::narrow(upper, storage)]
+    }
+
+    #[inline(always)]
+    pub(super) fn quad_by_table<V: Floats>(
+        &self,
+        width: Width<V>,
+        level: &LevelReader,
+        indices: &[u32],
+    ) -> [TexelPair<V, N>; 2] {
+        let lower = V::Bits::from_slice(width.0, indices) + level.start;
+        [self.exact_pair(lower), self.exact_pair(lower + level.stride)]
+    }
+
+    /// What turns each channel of those texels into linear light or opacity.
+    #[inline(always)]
+    pub(super) fn scales(&self, storage: Storage) -> [f32; N] {
+        let range = if FIRST == 0 { self.texture.range } else { 1.0 };
+        std::array::from_fn(|k| {
+            let (shift, most) = storage.field(FIRST + k);
+            let full = (most << kept_shift(shift, most)) as f32;
+            match storage {
+                Storage::Wide | Storage::Table => range * (1.0 / 65535.0),
+                Storage::Roots => range * (1.0 / (full * full)),
+                Storage::Bytes => range * (1.0 / full),
+            }
+        })
+    }
+
+    /// The texel at each lane's index in the texture and the next one, from 0 to 65535.
     #[inline(always)]
     pub fn exact_pair<V: Floats>(&self, index: V::Bits) -> TexelPair<V, N> {
         let (mut starts, mut words, decoded) = (index << 1, self.words, &mut None);
@@ -133,50 +175,21 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
     }
 
     #[inline(always)]
-    fn is_wide<V: Floats>(&self, index: V::Bits) -> V::Mask {
-        index.bitcast::<V::Ints>().simd_ge(self.first_wide as i32)
-    }
-
-    #[inline(always)]
-    fn wide<V: Floats>(&self, index: V::Bits) -> TexelPair<V, N> {
-        Self::unpack(((index << 1) - self.first_wide).gather4(self.words))
-    }
-
-    /// Scales what was read at these indices. It can wait until the texels have been mixed.
-    #[inline(always)]
-    pub(super) fn scale_roots<V: Floats>(&self, index: V::Bits, values: &mut [V; N]) {
-        if self.narrow == Storage::Roots {
-            for (value, (_, most)) in values.iter_mut().zip(ROOT_FIELDS) {
-                *value = self
-                    .is_wide::<V>(index)
-                    .select(*value, *value * (65535.0 / (most * most) as f32));
-            }
-        }
-    }
-
-    /// The squares of the codes, which need [`Self::scale_roots`].
-    #[inline(always)]
-    pub(super) fn roots<V: Floats>(words: [V::Bits; 2]) -> TexelPair<V, N> {
+    fn narrow<V: Floats>(words: [V::Bits; 2], storage: Storage) -> TexelPair<V, N> {
         Self::each(
             #[inline(always)]
             |texel, channel| {
-                let (shift, most) = ROOT_FIELDS[channel % 3];
-                field::<V>(words[texel], shift, most) * field::<V>(words[texel], shift, most)
+                let (shift, most) = storage.field(channel);
+                let kept = kept_shift(shift, most);
+                let code: V = field(words[texel], shift - kept, most << kept);
+                if storage == Storage::Roots { code * code } else { code }
             },
-        )
-    }
-
-    #[inline(always)]
-    pub(super) fn bytes<V: Floats>(words: [V::Bits; 2]) -> TexelPair<V, N> {
-        Self::each(
-            #[inline(always)]
-            |texel, channel| field::<V>(words[texel], 8 * channel as u32, 0xff) * 257.0,
         )
     }
 
     /// A wide texel is two words of two channels.
     #[inline(always)]
-    pub(super) fn unpack<V: Floats>(words: [V::Bits; 4]) -> TexelPair<V, N> {
+    fn unpack<V: Floats>(words: [V::Bits; 4]) -> TexelPair<V, N> {
         Self::each(
             #[inline(always)]
             |texel, channel| {
@@ -195,6 +208,12 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
         }
         pair
     }
+}
+
+/// A field stays where it is in its word, which spares a shift, unless it reaches the sign bit.
+#[inline(always)]
+fn kept_shift(shift: u32, most: u32) -> u32 {
+    if (most << shift).leading_zeros() == 0 { 0 } else { shift }
 }
 
 #[inline(always)]

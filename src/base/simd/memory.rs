@@ -35,7 +35,7 @@ pub(crate) trait Words: OnCpu + SimdInt<<Self as OnCpu>::Cpu, Element = u32> {
         // Loads from the stack are cheaper than moves out of a vector register.
         std::hint::black_box(&mut starts);
         // SAFETY: four words lie at every start.
-        unsafe { Self::transposed::<1, 1>(self.token(), starts.as_slice(), words)[0] }
+        unsafe { Self::transposed::<1, 1>(self.token(), starts.as_slice(), words, 0)[0] }
     }
 
     /// The first two of the words that [`Self::gather4`] reads.
@@ -44,10 +44,10 @@ pub(crate) trait Words: OnCpu + SimdInt<<Self as OnCpu>::Cpu, Element = u32> {
         let mut starts = self.min(last_start(words, 2, 1));
         std::hint::black_box(&mut starts);
         // SAFETY: two words lie at every start.
-        unsafe { Self::paired(self.token(), starts.as_slice(), words) }
+        unsafe { Self::paired::<1>(self.token(), starts.as_slice(), words, 0)[0] }
     }
 
-    /// `N` consecutive rows of four words for each lane. The `starts` count `UNIT` words each.
+    /// `N` rows of four words for each lane, `step` words apart. The `starts` count `UNIT` words each.
     ///
     /// Starts that wait in memory are quicker than a vector: they are only checked, so the loads
     /// need not wait for any arithmetic.
@@ -59,32 +59,40 @@ pub(crate) trait Words: OnCpu + SimdInt<<Self as OnCpu>::Cpu, Element = u32> {
         simd: Self::Cpu,
         starts: &[u32],
         words: &[u32],
+        step: usize,
     ) -> [[Self; 4]; N] {
-        let last = last_start(words, 4 * N, UNIT);
+        let last = last_start(words, step.saturating_mul(N - 1).saturating_add(4), UNIT);
         assert!(Self::from_slice(simd, starts).simd_le(last).all_true());
         // SAFETY: `N` rows lie at every start, and there is a start for every lane.
-        unsafe { Self::transposed::<UNIT, N>(simd, starts, words) }
+        unsafe { Self::transposed::<UNIT, N>(simd, starts, words, step) }
     }
 
-    /// The same for two words.
+    /// The same for two rows of two words.
     #[inline(always)]
-    fn gather_pairs(simd: Self::Cpu, starts: &[u32], words: &[u32]) -> [Self; 2] {
-        assert!(Self::from_slice(simd, starts).simd_le(last_start(words, 2, 1)).all_true());
-        // SAFETY: two words lie at every start, and there is a start for every lane.
-        unsafe { Self::paired(simd, starts, words) }
+    fn gather_pairs(simd: Self::Cpu, starts: &[u32], words: &[u32], step: usize) -> [[Self; 2]; 2] {
+        let last = last_start(words, step.saturating_add(2), 1);
+        assert!(Self::from_slice(simd, starts).simd_le(last).all_true());
+        // SAFETY: two rows lie at every start, and there is a start for every lane.
+        unsafe { Self::paired(simd, starts, words, step) }
     }
 
     /// # Safety
-    /// `N` rows of four words must lie at each lane's start times `UNIT`.
+    /// `N` rows of four words, `step` apart, must lie at each lane's start times `UNIT`.
     unsafe fn transposed<const UNIT: usize, const N: usize>(
         simd: Self::Cpu,
         starts: &[u32],
         words: &[u32],
+        step: usize,
     ) -> [[Self; 4]; N];
 
     /// # Safety
-    /// Two words must lie at each lane's start.
-    unsafe fn paired(simd: Self::Cpu, starts: &[u32], words: &[u32]) -> [Self; 2];
+    /// `N` rows of two words, `step` apart, must lie at each lane's start.
+    unsafe fn paired<const N: usize>(
+        simd: Self::Cpu,
+        starts: &[u32],
+        words: &[u32],
+        step: usize,
+    ) -> [[Self; 2]; N];
 
     /// `table[lane % LEN]`.
     fn pick(self, table: Self) -> Self;
@@ -104,7 +112,7 @@ fn one_by_one<W: Words>(places: W, word: impl Fn(usize) -> u32) -> W {
 
 /// The last place, counted in steps of `unit` words, at which `count` words lie.
 #[inline(always)]
-pub(crate) fn last_start(words: &[u32], count: usize, unit: usize) -> u32 {
+fn last_start(words: &[u32], count: usize, unit: usize) -> u32 {
     assert!(words.len() >= count);
     u32::try_from((words.len() - count) / unit).unwrap_or(u32::MAX)
 }
@@ -122,34 +130,50 @@ fn rows_one_by_one<W: Words, const K: usize, const N: usize>(
     starts: W,
     unit: usize,
     words: &[u32],
+    step: usize,
 ) -> [[W; K]; N] {
     let mut rows = [[starts; K]; N];
     for (index, column) in rows.as_flattened_mut().iter_mut().enumerate() {
-        *column = one_by_one(starts, |start| words[start * unit + index]);
+        *column = one_by_one(starts, |start| words[start * unit + index / K * step + index % K]);
     }
     rows
 }
 
 impl<S: Simd> Words for u32x8<S> {
     #[inline(always)]
-    unsafe fn paired(simd: S, starts: &[u32], words: &[u32]) -> [Self; 2] {
+    unsafe fn paired<const N: usize>(
+        simd: S,
+        starts: &[u32],
+        words: &[u32],
+        step: usize,
+    ) -> [[Self; 2]; N] {
         #[cfg(target_arch = "x86_64")]
         if simd.level().as_avx2().is_some() {
             // SAFETY: the token proves that the CPU has AVX2, and the caller that each load
             // lies inside `words`.
             return unsafe {
-                let at = |lane: usize| {
-                    words.as_ptr().add(start(starts, lane)).cast::<f64>().read_unaligned()
-                };
-                let a = _mm256_castpd_ps(_mm256_setr_pd(at(0), at(1), at(4), at(5)));
-                let b = _mm256_castpd_ps(_mm256_setr_pd(at(2), at(3), at(6), at(7)));
-                [
-                    _mm256_castps_si256(_mm256_shuffle_ps::<0b10_00_10_00>(a, b)).simd_into(simd),
-                    _mm256_castps_si256(_mm256_shuffle_ps::<0b11_01_11_01>(a, b)).simd_into(simd),
-                ]
+                let mut loaded = [[_mm256_setzero_ps(); 2]; N];
+                for (half, lanes) in [[0, 1, 4, 5], [2, 3, 6, 7]].into_iter().enumerate() {
+                    let [a, b, c, d] = lanes.map(|lane| start(starts, lane));
+                    for (row, loaded) in loaded.iter_mut().enumerate() {
+                        let row = words.as_ptr().add(row * step);
+                        let at = |start: usize| row.add(start).cast::<f64>().read_unaligned();
+                        loaded[half] = _mm256_castpd_ps(_mm256_setr_pd(at(a), at(b), at(c), at(d)));
+                    }
+                }
+                let mut rows = [[Self::splat(simd, 0); 2]; N];
+                for (row, &[a, b]) in rows.iter_mut().zip(&loaded) {
+                    *row = [
+                        _mm256_castps_si256(_mm256_shuffle_ps::<0b10_00_10_00>(a, b))
+                            .simd_into(simd),
+                        _mm256_castps_si256(_mm256_shuffle_ps::<0b11_01_11_01>(a, b))
+                            .simd_into(simd),
+                    ];
+                }
+                rows
             };
         }
-        rows_one_by_one::<_, 2, 1>(Self::from_slice(simd, starts), 1, words)[0]
+        rows_one_by_one(Self::from_slice(simd, starts), 1, words, step)
     }
 
     #[inline(always)]
@@ -157,6 +181,7 @@ impl<S: Simd> Words for u32x8<S> {
         simd: S,
         starts: &[u32],
         words: &[u32],
+        step: usize,
     ) -> [[Self; 4]; N] {
         #[cfg(target_arch = "x86_64")]
         if simd.level().as_avx2().is_some() {
@@ -167,7 +192,8 @@ impl<S: Simd> Words for u32x8<S> {
                 for lane in 0..4 {
                     let (low, high) = (start(starts, lane), start(starts, lane + 4));
                     for (row, loaded) in loaded.iter_mut().enumerate() {
-                        let at = |start: usize| words.as_ptr().add(4 * row + start * UNIT).cast();
+                        let at =
+                            |start: usize| words.as_ptr().add(row * step).add(start * UNIT).cast();
                         loaded[lane] = _mm256_loadu2_m128i(at(high), at(low));
                     }
                 }
@@ -187,7 +213,7 @@ impl<S: Simd> Words for u32x8<S> {
                 rows
             };
         }
-        rows_one_by_one(Self::from_slice(simd, starts), UNIT, words)
+        rows_one_by_one(Self::from_slice(simd, starts), UNIT, words, step)
     }
 
     #[inline(always)]
@@ -219,12 +245,24 @@ impl<S: Simd> Words for u32x8<S> {
 
 impl<S: Simd> Words for u32x16<S> {
     #[inline(always)]
-    unsafe fn paired(simd: S, starts: &[u32], words: &[u32]) -> [Self; 2] {
+    unsafe fn paired<const N: usize>(
+        simd: S,
+        starts: &[u32],
+        words: &[u32],
+        step: usize,
+    ) -> [[Self; 2]; N] {
         // SAFETY: the caller's promise holds for each half.
         let (low, high) = unsafe {
-            (u32x8::paired(simd, &starts[..8], words), u32x8::paired(simd, &starts[8..], words))
+            (
+                u32x8::paired::<N>(simd, &starts[..8], words, step),
+                u32x8::paired::<N>(simd, &starts[8..], words, step),
+            )
         };
-        [low[0].combine(high[0]), low[1].combine(high[1])]
+        let mut rows = [[Self::splat(simd, 0); 2]; N];
+        for (index, row) in rows.iter_mut().enumerate() {
+            *row = [low[index][0].combine(high[index][0]), low[index][1].combine(high[index][1])];
+        }
+        rows
     }
 
     #[inline(always)]
@@ -232,6 +270,7 @@ impl<S: Simd> Words for u32x16<S> {
         simd: S,
         starts: &[u32],
         words: &[u32],
+        step: usize,
     ) -> [[Self; 4]; N] {
         #[cfg(target_arch = "x86_64")]
         if simd.level().as_avx512().is_some() {
@@ -243,7 +282,8 @@ impl<S: Simd> Words for u32x16<S> {
                     let quarter = |quarter: usize| start(starts, 4 * quarter + lane);
                     let (a, b, c, d) = (quarter(0), quarter(1), quarter(2), quarter(3));
                     for (row, loaded) in loaded.iter_mut().enumerate() {
-                        let at = |start: usize| words.as_ptr().add(4 * row + start * UNIT).cast();
+                        let at =
+                            |start: usize| words.as_ptr().add(row * step).add(start * UNIT).cast();
                         let mut all = _mm512_castsi128_si512(_mm_loadu_si128(at(a)));
                         all = _mm512_inserti32x4::<1>(all, _mm_loadu_si128(at(b)));
                         all = _mm512_inserti32x4::<2>(all, _mm_loadu_si128(at(c)));
@@ -266,7 +306,7 @@ impl<S: Simd> Words for u32x16<S> {
                 rows
             };
         }
-        rows_one_by_one(Self::from_slice(simd, starts), UNIT, words)
+        rows_one_by_one(Self::from_slice(simd, starts), UNIT, words, step)
     }
 
     #[inline(always)]

@@ -19,7 +19,7 @@ pub(crate) use column::Column;
 pub(crate) use dispatch::{at_every_level, dispatch, dispatch_sixteen, dispatch_widest};
 pub(crate) use list::List;
 pub(crate) use math::{exp2, log2, polynomial, rough_log2};
-pub(crate) use memory::{Words, last_start, prefetch};
+pub(crate) use memory::{Words, prefetch};
 pub(crate) use rows::{Row, gather_columns, to_columns, to_rows};
 pub(crate) use width::{Floats, MOST_LANES, Width};
 

@@ -33,7 +33,7 @@ pub(crate) fn to_rows<V: Floats>([a, b, c, d]: [V; 4], rows: &mut [Row]) {
 #[inline(always)]
 pub(crate) fn gather_columns<V: Floats>(width: Width<V>, indices: &[u32], rows: &[Row]) -> [V; 4] {
     let [[a, b, c, d]] =
-        V::Bits::gather_rows::<4, 1>(width.0, &indices[..V::LEN], bytemuck::cast_slice(rows));
+        V::Bits::gather_rows::<4, 1>(width.0, &indices[..V::LEN], bytemuck::cast_slice(rows), 4);
     [V::from_bits(a), V::from_bits(b), V::from_bits(c), V::from_bits(d)]
 }
 

@@ -164,7 +164,7 @@ fn read<S: Simd, const FIRST: usize, const N: usize>(
         *at += dot([footprint.across[k], footprint.down[k]], d) * scale;
         *at = at.max(lookup.range[2 * k]).min(lookup.range[2 * k + 1]);
     }
-    TexelQuad::new(map, level, wrap(map, uv), map.is_nearest).blend(
+    TexelQuad::new(map, level, wrap(map.clamp, uv), map.is_nearest).blend(
         #[inline(always)]
         |index| reader.exact_pair(index),
     )

@@ -184,7 +184,7 @@ impl<V: Floats> Rows<V> for RowsOfLanes<'_, V> {
     fn part(&self, first_row: usize) -> RowGroup<V> {
         let mut part = [[self.width().splat(0.0); 4]; 3];
         let rows = bytemuck::cast_slice(&self.rows[first_row..]);
-        let words = V::Bits::gather_rows::<4, 3>(self.width.0, self.starts, rows);
+        let words = V::Bits::gather_rows::<4, 3>(self.width.0, self.starts, rows, 4);
         for (vector, &words) in part.as_flattened_mut().iter_mut().zip(words.as_flattened()) {
             *vector = V::from_bits(words);
         }

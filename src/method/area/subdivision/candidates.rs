@@ -78,7 +78,7 @@ impl Candidates {
         for done in (0..count).step_by(V::LEN) {
             let own = &self.lists[first + done..][..V::LEN];
             let words =
-                V::Bits::gather_rows::<20, 5>(width.0, own, bytemuck::cast_slice(&self.bounds));
+                V::Bits::gather_rows::<20, 5>(width.0, own, bytemuck::cast_slice(&self.bounds), 4);
             let mut bounds = [[zero; 4]; 5];
             for (to, &from) in bounds.as_flattened_mut().iter_mut().zip(words.as_flattened()) {
                 *to = V::from_bits(from);
