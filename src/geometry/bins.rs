@@ -4,10 +4,10 @@ use glam::Vec4Swizzles;
 
 use super::clip::{self, Clipped};
 use super::slots::Seen;
-use super::vertices::{NO_HOME, Vertex, outcode};
+use super::vertices::{NO_HOME, PREFETCH_DISTANCE, Vertex, outcode};
 use super::view::ClipPoint;
 use super::{ScreenPoint, Tiling, View};
-use crate::base::simd::each;
+use crate::base::simd::{each, prefetch};
 use crate::settings::Cull;
 
 /// Marks an entry as a triangle that clipping made.
@@ -69,34 +69,58 @@ impl Batch {
     ) {
         let Faces { seen, base, first, vertices, fronts } = faces;
         let shows_backs = cull == Cull::None && seen.mesh.one_sided.is_empty();
-        let triangles = &seen.mesh.triangles[first as usize..];
-        for ((face, &words), front) in (first..).zip(triangles).zip(fronts) {
-            let [a, b, c] = each(|k| &vertices[words[k] as usize]);
-            let is_drawn = |front: bool| shows_backs || front || seen.shows_back(cull, face);
-            let mut push = |tile: usize| match IN_RUNS {
-                true => self.add_to_run(tile, base, face),
-                false => self.bins[tile].push(Entry { face: base + face, words }),
-            };
-            if (a.home == b.home) & (a.home == c.home) & (a.home != NO_HOME) {
+        let triangles = &seen.mesh.triangles[first as usize..][..fronts.len()];
+        for (turn, front) in fronts.iter_mut().enumerate() {
+            if let Some(ahead) = triangles.get(turn + PREFETCH_DISTANCE) {
+                ahead.iter().for_each(|&at| prefetch(vertices, at));
+            }
+            let (face, words) = (first + turn as u32, triangles[turn]);
+            let corners @ [a, b, c] = each(|k| &vertices[words[k] as usize]);
+            if (a.home ^ b.home) | (a.home ^ c.home) == 0 && a.home != NO_HOME {
                 // Most triangles are small, and lie in one tile.
                 *front = is_front([a.point, b.point, c.point]);
-                if is_drawn(*front) {
-                    push(a.home as usize);
+                if shows_backs || *front || seen.shows_back(cull, face) {
+                    self.push::<IN_RUNS>(a.home as usize, [base, face], words);
                 }
             } else if a.outcode & b.outcode & c.outcode & !outcode::GUARD != 0 {
                 // All three vertices are outside one plane, so the whole face is.
                 *front = false;
             } else if (a.outcode | b.outcode | c.outcode) & (outcode::NEAR | outcode::GUARD) == 0 {
                 // The bounding box stops at the image's sides, so this face needs no clipping.
-                let corners = [a.point, b.point, c.point];
-                *front = is_front(corners);
-                if is_drawn(*front) {
-                    tiling.for_each_reached(&corners, push);
+                *front = is_front([a.point, b.point, c.point]);
+                if shows_backs || *front || seen.shows_back(cull, face) {
+                    self.add_to_several::<IN_RUNS>(
+                        tiling,
+                        &corners,
+                        [base, face],
+                        &triangles[turn],
+                    );
                 }
             } else {
                 *front = self.clip_and_add(&seen, [base, face], view, tiling, cull);
             }
         }
+    }
+
+    #[inline(always)]
+    fn push<const IN_RUNS: bool>(&mut self, bin: usize, [base, face]: [u32; 2], words: [u32; 3]) {
+        match IN_RUNS {
+            true => self.add_to_run(bin, base, face),
+            false => self.bins[bin].push(Entry { face: base + face, words }),
+        }
+    }
+
+    /// It stands apart so that the loop over the small triangles keeps its values in registers.
+    #[inline(never)]
+    fn add_to_several<const IN_RUNS: bool>(
+        &mut self,
+        tiling: &Tiling,
+        corners: &[&Vertex; 3],
+        face: [u32; 2],
+        words: &[u32; 3],
+    ) {
+        let points = each(|k| corners[k].point);
+        tiling.for_each_reached(&points, |tile| self.push::<IN_RUNS>(tile, face, *words));
     }
 
     /// Returns whether it is a front face.

@@ -7,13 +7,11 @@ use glam::DVec3;
 use super::bins::{Batch, CLIPPED, Entry};
 use super::clip::Clipped;
 use super::slots::Seen;
+use super::vertices::PREFETCH_DISTANCE;
 use super::{EdgeOrigin, Geometry, ScreenPoint, View, WHOLE_FACE};
 use crate::base::error::{Error, Result};
 use crate::base::simd::{each, prefetch, set_bits};
 use crate::scene::soup::MAX_TRIANGLES;
-
-/// Vertices are prefetched this many triangles ahead of the set-up, to hide the wait for memory.
-const PREFETCH_DISTANCE: usize = 12;
 
 /// A face of an instance that is in view.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -72,6 +70,12 @@ impl Binned<'_> {
         let origin = DVec3::new(origin[0].into(), origin[1].into(), 0.0);
         let Geometry { vertices, batches, slots, .. } = self.geometry;
         into.clear();
+        // Each list starts somewhere else in memory, so their first entries are all asked for now.
+        for bin in batches.iter().map(|batch| &batch.bins[tile]) {
+            for entry in (0..bin.len().min(4 * PREFETCH_DISTANCE)).step_by(4) {
+                prefetch(bin, entry as u32);
+            }
+        }
         for batch in batches {
             for (instance, entries) in self.by_instance(&batch.bins[tile]) {
                 let slot = &slots[instance as usize];
@@ -82,6 +86,7 @@ impl Binned<'_> {
                 let (base, vertices) = (slot.faces.start as u32, &vertices.0[first_vertex..]);
                 into.reserve(entries.len());
                 for (turn, &Entry { face, words }) in entries.iter().enumerate() {
+                    prefetch(entries, (turn + 4 * PREFETCH_DISTANCE) as u32);
                     // Any word may be prefetched, even if it is no index.
                     if let Some(ahead) = entries.get(turn + PREFETCH_DISTANCE) {
                         ahead.words.iter().for_each(|&at| prefetch(vertices, at));

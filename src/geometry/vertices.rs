@@ -22,6 +22,9 @@ pub(super) mod outcode {
 /// The home of a vertex that is outside a clipping plane, or in more than one tile.
 pub(super) const NO_HOME: u32 = u32::MAX;
 
+/// Vertices are prefetched this many triangles ahead of their use, to hide the wait for memory.
+pub(super) const PREFETCH_DISTANCE: usize = 12;
+
 /// A vertex is little work, so a thread takes many at a time.
 const VERTICES_PER_TASK: usize = 4096;
 

@@ -23,7 +23,10 @@ const NO_AREA: f64 = 1e-13;
 const BOX_MARGIN: f32 = 1e-4;
 
 /// A face, or part of a clipped one. Coordinates are not snapped to any grid.
+///
+/// It fills two cache lines, and the second has all that culling asks of it.
 #[derive(Clone, Copy, Debug)]
+#[repr(C, align(64))]
 pub(crate) struct Triangle {
     pub x: [f64; 3],
     pub y: [f64; 3],
@@ -32,9 +35,9 @@ pub(crate) struct Triangle {
     /// The least and greatest depth of a corner.
     pub farthest: f64,
     pub nearest: f64,
+    doubled_area: f64,
     /// Left, top, right and bottom, widened by [`BOX_MARGIN`] and clamped to just outside the tile.
     pub bounding_box: Vec4,
-    doubled_area: f64,
     /// The face that it came from.
     pub id: FaceId,
     /// Whether each edge is the face's own or was made by clipping. Edge `k` runs from corner `k`
