@@ -14,8 +14,8 @@ use super::reads::Reads;
 use super::surface::{Materials, Rows, Surfaces};
 use super::taps::Taps;
 use super::{Factors, FilterFootprint, MapKind, feibush};
-use crate::base::simd::{Floats, LANES, Width, dispatch, dispatch_sixteen, dispatch_widest};
-use crate::raster::Tile;
+use crate::base::simd::{Floats, LANES, Width, dispatch, dispatch_widest};
+use crate::raster::{Tile, Uniforms};
 use crate::settings::{Shading, TextureFilter};
 
 /// What is kept of each point between the steps.
@@ -75,12 +75,13 @@ impl ShadingBlock {
     pub fn opacities(&mut self, request: &Request, points: &Points) -> &Values {
         let job = request.tile.job;
         dispatch_widest!(job.simd, width => for first in points.vectors(width) {
-            match request.surfaces.of_runs(width, points, first) {
-                Some(rows) => self.interpolate(request, &rows, points, first),
-                None => {
-                    let rows = request.surfaces.of_lanes(width, points, first);
-                    self.interpolate(request, &rows, points, first);
-                }
+            if let Some(rows) = request.surfaces.of_one(width, points, first) {
+                self.interpolate(request, &rows, points, first);
+            } else if let Some(rows) = request.surfaces.of_runs(width, points, first) {
+                self.interpolate(request, &rows, points, first);
+            } else {
+                let rows = request.surfaces.of_lanes(width, points, first);
+                self.interpolate(request, &rows, points, first);
             }
         });
         if request.maps()[1] {
@@ -109,9 +110,7 @@ impl ShadingBlock {
         if job.uniforms.has_details && request.part.is_lit() {
             self.find_details(request, points);
         }
-        dispatch_sixteen!(job.simd, width => for first in points.vectors(width) {
-            self.illuminate(width, request, points, first);
-        });
+        dispatch_widest!(job.simd, width => self.illuminate(width, request, points));
         &self.colors
     }
 
@@ -232,56 +231,91 @@ impl ShadingBlock {
         }
     }
 
-    /// Lights the albedo of the points from `first` on, and premultiplies by their opacity.
+    /// Lights the albedo, and premultiplies by the opacity.
     #[inline(always)]
-    fn illuminate<V: Floats>(
+    fn illuminate<V: Floats>(&mut self, width: Width<V>, request: &Request, points: &Points) {
+        let (uniforms, part) = (&request.tile.job.uniforms, request.part);
+        if part == Factors::Highlight {
+            self.colors[..3].iter_mut().for_each(|channel| channel.fill(0.0));
+        }
+        if part.is_lit() && uniforms.shading != Shading::Unlit {
+            self.multiply_by_diffuse_light(width, uniforms, points);
+            if uniforms.has_highlights && part != Factors::Diffuse {
+                self.add_highlights(width, request, points);
+            }
+        }
+        if uniforms.has_details && part.is_lit() {
+            for first in points.vectors(width) {
+                let [r, g, b, _] = load(width, &self.colors, first);
+                store(&mut self.colors, first, add([r, g, b], self.details.emission(width, first)));
+            }
+        }
+        if !request.is_opaque() || request.texels.is_some() {
+            for first in points.vectors(width) {
+                let [r, g, b, alpha] = load(width, &self.colors, first);
+                store(&mut self.colors, first, multiply([r, g, b], [alpha; 3]));
+            }
+        }
+    }
+
+    /// Under Phong shading it leaves the normals at unit length.
+    #[inline(always)]
+    fn multiply_by_diffuse_light<V: Floats>(
+        &mut self,
+        width: Width<V>,
+        uniforms: &Uniforms,
+        points: &Points,
+    ) {
+        let is_phong = uniforms.shading == Shading::Phong;
+        if is_phong {
+            for first in points.vectors(width) {
+                let normal = light::normalize(load(width, &self.light, first));
+                store(&mut self.light, first, normal);
+            }
+        }
+        for first in points.vectors(width) {
+            let mut diffuse = load(width, &self.light, first);
+            if is_phong {
+                let place = uniforms.has_places.then(
+                    #[inline(always)]
+                    || load(width, &self.place, first),
+                );
+                diffuse = light::diffuse(uniforms, diffuse, place);
+            }
+            if uniforms.has_details {
+                diffuse = self.details.unless_unlit(first, diffuse);
+            }
+            let [r, g, b, _] = load(width, &self.colors, first);
+            store(&mut self.colors, first, multiply([r, g, b], diffuse));
+        }
+    }
+
+    #[inline(always)]
+    fn add_highlights<V: Floats>(
         &mut self,
         width: Width<V>,
         &Request { tile, part, .. }: &Request,
         points: &Points,
-        first: usize,
     ) {
-        let [r, g, b, alpha] = load(width, &self.colors, first);
-        let (uniforms, mut color) = (&tile.job.uniforms, [r, g, b]);
-        if part == Factors::Highlight {
-            color = [width.splat(0.0); 3];
-        }
-        if part.is_lit() && uniforms.shading != Shading::Unlit {
-            let is_phong = uniforms.shading == Shading::Phong;
-            let (mut light, place) =
-                (load(width, &self.light, first), load(width, &self.place, first));
-            if is_phong {
-                light = light::normalize(light);
-            }
-            let mut diffuse = if is_phong { light::diffuse(uniforms, light, place) } else { light };
+        let uniforms = &tile.job.uniforms;
+        for first in points.vectors(width) {
+            let mut shine = if uniforms.shading == Shading::Phong {
+                let at = [load(width, &self.light, first), load(width, &self.place, first)];
+                let materials = self.material.get(width.0, first);
+                highlight(tile, at, materials, load(width, &points.at, first))
+            } else {
+                load(width, &self.highlight, first)
+            };
             if uniforms.has_details {
-                diffuse = self.details.unless_unlit(first, diffuse);
+                shine = multiply(shine, self.details.specular(width, first));
             }
-            color = multiply(color, diffuse);
-            if uniforms.has_highlights && part != Factors::Diffuse {
-                let mut shine = if is_phong {
-                    let materials = self.material.get(width.0, first);
-                    highlight(tile, [light, place], materials, load(width, &points.at, first))
-                } else {
-                    load(width, &self.highlight, first)
-                };
-                if uniforms.has_details {
-                    shine = multiply(shine, self.details.specular(width, first));
-                }
-                if part == Factors::Apart {
-                    store(&mut self.highlight, first, multiply(shine, [alpha; 3]));
-                } else {
-                    color = add(color, shine);
-                }
-            }
+            let [r, g, b, alpha] = load(width, &self.colors, first);
             if part == Factors::Apart {
-                store(&mut self.light, first, light);
+                store(&mut self.highlight, first, multiply(shine, [alpha; 3]));
+            } else {
+                store(&mut self.colors, first, add([r, g, b], shine));
             }
         }
-        if uniforms.has_details && part.is_lit() {
-            color = add(color, self.details.emission(width, first));
-        }
-        store(&mut self.colors, first, multiply(color, [alpha; 3]));
     }
 }
 

@@ -60,16 +60,22 @@ fn arriving<V: Floats>(
 }
 
 /// The diffuse light, which multiplies the albedo: `ambient + Σ color · max(0, normal · toward)`.
+/// Only point lights need a `place`.
 #[inline(always)]
 pub(super) fn diffuse<V: Floats>(
     uniforms: &Uniforms,
     normal: Triple<V>,
-    place: Triple<V>,
+    place: Option<Triple<V>>,
 ) -> Triple<V> {
     let mut sum = splat3(normal[0].width(), uniforms.ambient);
     for light in &uniforms.lights {
-        let (toward, share) = arriving(uniforms, light, place);
-        let facing = dot(normal, toward).max(0.0) * share;
+        let facing = match place {
+            Some(place) => {
+                let (toward, share) = arriving(uniforms, light, place);
+                dot(normal, toward).max(0.0) * share
+            }
+            None => dot(normal, splat3(normal[0].width(), light.place)).max(0.0),
+        };
         for (total, color) in sum.iter_mut().zip(light.color) {
             *total += facing * color;
         }

@@ -43,19 +43,19 @@ pub(super) struct LevelReader<'a> {
     pub last: u32,
     /// The index of its first texel in the texture.
     start: u32,
-    /// The words from that texel on, with `unit` of them for each.
+    /// The words from that texel on.
     words: &'a [u32],
-    unit: u32,
 }
 
 impl LevelReader<'_> {
     /// Asks for the four texels at each index to be brought into the cache. Neighbouring lanes
-    /// mostly share cache lines, so a quarter of the rows is enough.
+    /// mostly share cache lines, so they take the two rows in turn.
     #[inline(always)]
     pub fn prefetch(&self, indices: &[u32]) {
-        for lanes in indices.as_chunks::<4>().0 {
-            prefetch(self.words, lanes[0] * self.unit);
-            prefetch(self.words, (lanes[2] + self.stride) * self.unit);
+        let shift = u32::from(self.storage == Storage::Wide);
+        for &[one, next] in indices.as_chunks().0 {
+            prefetch(self.words, one << shift);
+            prefetch(self.words, (next + self.stride) << shift);
         }
     }
 }
@@ -89,12 +89,12 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
     #[inline(always)]
     pub(super) fn level(&self, level: usize) -> LevelReader<'a> {
         let Level { width, height, start, stride } = self.texture.levels[level];
-        let (storage, unit, first_word) = match start.checked_sub(self.first_wide) {
-            Some(wide_texels) => (Storage::Wide, 2, start as usize + wide_texels as usize),
-            None => (self.narrow, 1, start as usize),
+        let (storage, first_word) = match start.checked_sub(self.first_wide) {
+            Some(wide_texels) => (Storage::Wide, start as usize + wide_texels as usize),
+            None => (self.narrow, start as usize),
         };
         let (size, last) = ([width as f32, height as f32], height * stride + width);
-        LevelReader { storage, size, stride, last, start, words: &self.words[first_word..], unit }
+        LevelReader { storage, size, stride, last, start, words: &self.words[first_word..] }
     }
 
     /// The lower and the upper pair of the four texels at each index of a wide level. Like the two

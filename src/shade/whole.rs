@@ -7,46 +7,56 @@ use super::block::Request;
 use super::points::{BLOCK, Points};
 use super::{Factors, FilterFootprint, Sampling, Shader};
 use crate::base::grid::{Grid, RUNS, RUNS_PER_ROW, SIDE, corner_of};
-use crate::base::simd::{Column, LANES, dispatch, ramp, splat};
+use crate::base::simd::{Column, LANES, Words, dispatch, each, inlined, ramp, splat};
 use crate::raster::{NOTHING, Pixels, Tile};
 
-/// The runs of a tile that are not empty, in two lists. An even run sees only the triangles of its
-/// first and last pixel, and perhaps holes, so it needs just two surfaces. The rest are uneven.
+/// The runs of a tile that are not empty, in three lists, by how many surfaces they need.
 ///
 /// The lists go down each column of runs in turn, so that two runs in one vector lie close
 /// together.
 #[derive(Default)]
 pub(super) struct Runs {
-    lists: [Column<u16, RUNS>; 2],
-    counts: [usize; 2],
+    lists: [Column<u16, RUNS>; 3],
+    counts: [usize; 3],
 }
 
 impl Runs {
     #[inline(always)]
     fn sort<S: Simd>(&mut self, simd: S, whole: &Grid<i32>, pixels: &mut Pixels) {
-        let [mut even, mut uneven] = [0; 2];
+        let mut counts = [0; 3];
         for turn in 0..RUNS {
             let run = turn % SIDE * RUNS_PER_ROW + turn / SIDE;
-            let owners = whole.run(run);
-            let all = i32x8::simd_from(simd, owners);
-            let is_even =
-                (all.simd_eq(owners[0]) | all.simd_eq(owners[LANES - 1]) | all.simd_eq(NOTHING))
-                    .all_true();
-            if all.simd_eq(NOTHING).all_true() {
+            let owners: i32x8<S> = whole.get(simd, run * LANES);
+            let is_hole = owners.simd_eq(NOTHING);
+            if is_hole.all_true() {
                 pixels.set_run(run, [[0.0; LANES]; 4]);
                 continue;
             }
-            // Writing to both lists costs less than a branch.
-            (self.lists[0][even], self.lists[1][uneven]) = (run as u16, run as u16);
-            even += usize::from(is_even);
-            uneven += usize::from(!is_even);
+            let is_like = inlined(
+                #[inline(always)]
+                |lane: usize| {
+                    let owners: u32x8<S> = owners.bitcast();
+                    owners.simd_eq(u32x8::splat(simd, lane as u32).pick(owners))
+                },
+            );
+            let is_single = (is_like(LANES - 1) | is_hole).all_true();
+            let is_even = (is_like(0) | is_like(LANES - 1) | is_hole).all_true();
+            // Writing to every list costs less than a branch.
+            for (list, belongs) in
+                [is_single, is_even & !is_single, !is_even].into_iter().enumerate()
+            {
+                self.lists[list][counts[list]] = run as u16;
+                counts[list] += usize::from(belongs);
+            }
         }
-        self.counts = [even, uneven];
+        self.counts = counts;
     }
 
+    /// The single runs, which see only the triangle of their last pixel; the even ones, which see
+    /// that of their first too; and the uneven ones. Any may have holes.
     #[inline(always)]
-    fn lists(&self) -> [&[u16]; 2] {
-        [&self.lists[0].0[..self.counts[0]], &self.lists[1].0[..self.counts[1]]]
+    fn lists(&self) -> [&[u16]; 3] {
+        each(|list| &self.lists[list].0[..self.counts[list]])
     }
 }
 
@@ -62,16 +72,17 @@ impl Shader {
             self.points.push(Points::default());
         }
         dispatch!(tile.job.simd, simd => {
-            self.runs.sort(simd, whole, pixels);
-            let [even, uneven] = self.runs.lists();
-            for owners in even.iter().map(|&run| whole.run(run.into())) {
-                self.surfaces.see(&[owners[0], owners[LANES - 1]]);
-            }
-            uneven.iter().for_each(|&run| self.surfaces.see(&whole.run(run.into())));
-            self.surfaces.admit_seen(simd);
-            self.surfaces.set_up(tile);
-            self.paint_runs(simd, tile, whole, sampling, pixels);
-        });
+                   self.runs.sort(simd, whole, pixels);
+                   let [single, even, uneven] = self.runs.lists();
+                   for &run in single.iter().chain(even) {
+        let first = usize::from(run) * LANES;
+                       self.surfaces.see(&[whole[first], whole[first + LANES - 1]]);
+                   }
+                   uneven.iter().for_each(|&run| self.surfaces.see(&whole.run(run.into())));
+                   self.surfaces.admit_seen(simd);
+                   self.surfaces.set_up(tile);
+                   self.paint_runs(simd, tile, whole, sampling, pixels);
+               });
     }
 
     #[inline(always)]
@@ -92,17 +103,17 @@ impl Shader {
             texels: None,
         };
         let [right, down] = sampling.offset.map(|offset| offset as f32);
-        for (list, is_even) in self.runs.lists().into_iter().zip([true, false]) {
+        for (list, is_even) in self.runs.lists().into_iter().zip([true, true, false]) {
             for runs in list.chunks(BLOCK / LANES) {
                 for (slot, &run) in runs.iter().enumerate() {
-                    let owners = whole.run(run.into());
+                    let owners = whole.lanes(usize::from(run) * LANES, LANES);
                     if is_even {
                         let first = u32x8::splat(simd, surfaces.known_start(owners[0]));
                         let last = u32x8::splat(simd, surfaces.known_start(owners[LANES - 1]));
-                        let is_first = i32x8::simd_from(simd, owners).simd_eq(owners[0]);
+                        let is_first = i32x8::from_slice(simd, owners).simd_eq(owners[0]);
                         points.starts.set_run(slot, is_first.select(first, last));
                     } else {
-                        for (lane, owner) in owners.into_iter().enumerate() {
+                        for (lane, &owner) in owners.iter().enumerate() {
                             points.starts[slot * LANES + lane] = surfaces.known_start(owner);
                         }
                     }

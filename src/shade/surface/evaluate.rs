@@ -117,7 +117,36 @@ pub(in crate::shade) trait Rows<V: Floats> {
     }
 }
 
-/// The fast case, in which each run of eight lanes is on one or two surfaces, as in most of an
+/// The fastest case, in which all lanes are on one surface.
+pub(in crate::shade) struct RowsOfOne<'a, V: Floats> {
+    pub(super) width: Width<V>,
+    pub(super) layout: &'a Layout,
+    pub(super) surface: &'a [Row],
+}
+
+impl<V: Floats> Rows<V> for RowsOfOne<'_, V> {
+    #[inline(always)]
+    fn width(&self) -> Width<V> {
+        self.width
+    }
+
+    #[inline(always)]
+    fn layout(&self) -> &Layout {
+        self.layout
+    }
+
+    #[inline(always)]
+    fn part(&self, first_row: usize) -> RowGroup<V> {
+        let mut part = [[self.width.splat(0.0); 4]; 3];
+        let numbers = self.surface[first_row..][..3].as_flattened();
+        for (vector, &number) in part.as_flattened_mut().iter_mut().zip(numbers) {
+            *vector = self.width.splat(number);
+        }
+        part
+    }
+}
+
+/// The case in which each run of eight lanes is on one or two surfaces, as in most of an
 /// image. One row of each surface then fits in a vector, and a shuffle takes the place of a gather.
 pub(in crate::shade) struct RowsOfRuns<'a, V: Floats> {
     pub(super) width: Width<V>,

@@ -21,10 +21,10 @@ mod normal;
 mod setup;
 
 use fearless_simd::prelude::*;
-use fearless_simd::u8x64;
+use fearless_simd::{f64x4, u8x64};
 
 pub(super) use evaluate::{Materials, Rows};
-use evaluate::{RowsOfLanes, RowsOfRuns};
+use evaluate::{RowsOfLanes, RowsOfOne, RowsOfRuns};
 pub(crate) use normal::normal_at;
 pub(crate) use setup::texture_planes;
 
@@ -176,20 +176,42 @@ impl Surfaces {
         let first = self.rows.len();
         self.rows.resize(first + self.pending.len() * self.layout.end, [0.0; 4]);
         let mut surfaces = self.rows[first..].chunks_exact_mut(self.layout.end);
+        let mut weights = [[f64x4::splat(simd, 0.0); 3]; BATCH];
         for batch in self.pending.chunks(BATCH) {
-            for &index in batch {
-                let triangle = &tile.triangles[index as usize];
+            // Each loop asks for the memory that the next one reads.
+            let triangles = batch.iter().map(|&index| &tile.triangles[index as usize]);
+            for triangle in triangles.clone() {
                 let (mesh, face) = (tile.seen(triangle).mesh, triangle.id.face);
                 prefetch(&mesh.faces, face);
-                mesh.corners[face as usize]
-                    .iter()
-                    .for_each(|&corner| prefetch(&mesh.attributes, corner));
+                prefetch(&mesh.corners, face);
             }
-            for (&index, rows) in batch.iter().zip(&mut surfaces) {
-                setup::write(simd, tile, &tile.triangles[index as usize], &self.layout, rows);
+            for (triangle, weights) in triangles.clone().zip(&mut weights) {
+                *weights = setup::weight_planes(simd, tile, triangle);
+                let mesh = tile.seen(triangle).mesh;
+                for corner in mesh.corners[triangle.id.face as usize] {
+                    prefetch(&mesh.attributes, corner);
+                }
+            }
+            for ((triangle, &weights), rows) in triangles.zip(&weights).zip(&mut surfaces) {
+                setup::write(simd, tile, triangle, weights, &self.layout, rows);
             }
         }
         self.pending.clear();
+    }
+
+    /// The surface of the points from `first` on, if they have only one.
+    #[inline(always)]
+    pub fn of_one<V: Floats>(
+        &self,
+        width: Width<V>,
+        points: &Points,
+        first: usize,
+    ) -> Option<RowsOfOne<'_, V>> {
+        let start = points.starts[first];
+        if points.starts.get::<_, V::Bits>(width.0, first).simd_eq(start).any_false() {
+            return None;
+        }
+        Some(RowsOfOne { width, layout: &self.layout, surface: &self.rows[start as usize..] })
     }
 
     /// The surfaces of the points from `first` on. `None` unless every point is on the same surface

@@ -21,6 +21,7 @@ pub(super) fn write<S: Simd>(
     simd: S,
     tile: &Tile,
     triangle: &Triangle,
+    weights: Weights<S>,
     layout: &Layout,
     rows: &mut [Row],
 ) {
@@ -44,7 +45,6 @@ pub(super) fn write<S: Simd>(
         },
     );
 
-    let weights = weight_planes(simd, tile, triangle, is_front);
     let planes = each(
         #[inline(always)]
         |k| Vec3A::from_vec4(narrow(weights[k]).to_array().into()),
@@ -120,7 +120,7 @@ fn write_places([a, b, c]: [DVec3; 3], [p, q, r]: [DVec3; 3], rows: &mut [Row]) 
 /// The barycentrics before they are divided by their sum: three edge functions, each over the
 /// distance of the corner that it faces.
 #[inline(always)]
-fn weight_planes<S: Simd>(simd: S, tile: &Tile, triangle: &Triangle, is_front: bool) -> Weights<S> {
+pub(super) fn weight_planes<S: Simd>(simd: S, tile: &Tile, triangle: &Triangle) -> Weights<S> {
     let planes = if triangle.edges == WHOLE_FACE {
         screen_planes(simd, tile, triangle)
     } else {
@@ -132,6 +132,7 @@ fn weight_planes<S: Simd>(simd: S, tile: &Tile, triangle: &Triangle, is_front: b
     };
     // Only the weights' ratios matter, so they are made positive inside and scaled to fit an `f32`.
     let sizes = planes[0].abs() + planes[1].abs() + planes[2].abs();
+    let is_front = tile.seen(triangle).fronts[triangle.id.face as usize];
     let scale =
         if is_front { -1.0 } else { 1.0 } / (sizes[0] + sizes[1] + sizes[2] + f64::MIN_POSITIVE);
     [planes[0] * scale, planes[1] * scale, planes[2] * scale]
@@ -140,7 +141,7 @@ fn weight_planes<S: Simd>(simd: S, tile: &Tile, triangle: &Triangle, is_front: b
 /// Three planes U, V and Q on the screen, such that a map is read at (U/Q, V/Q).
 pub(crate) fn texture_planes(tile: &Tile, triangle: &Triangle, map: &TextureMap) -> [DVec3; 3] {
     let (seen, face) = (tile.seen(triangle), triangle.id.face as usize);
-    let [a, b, c] = dispatch!(tile.job.simd, simd => plain(weight_planes(simd, tile, triangle, seen.fronts[face])));
+    let [a, b, c] = dispatch!(tile.job.simd, simd => plain(weight_planes(simd, tile, triangle)));
     let uv = seen.mesh.corners[face].map(|at| map.at(seen.mesh.attributes[at as usize].uv));
     let plane = |k: usize| a * uv[0][k] + b * uv[1][k] + c * uv[2][k];
     [plane(0), plane(1), a + b + c]
@@ -235,7 +236,7 @@ fn light_corners<S: Simd>(
         }
         None => [Vec3::ZERO; 3],
     };
-    [out_of_lanes(light::diffuse(uniforms, normal, place)), highlight]
+    [out_of_lanes(light::diffuse(uniforms, normal, Some(place))), highlight]
 }
 
 #[inline(always)]
