@@ -83,11 +83,10 @@ pub(crate) fn for_each_run<V: Floats>(
 
         let mut visit_run = inlined(
             #[inline(always)]
-            |step: usize, column: usize| {
-                let x = width.ramp() + column as i32 as f32;
+            |step: usize, column: usize, x: V| {
                 let (first, end) = (ends[step], ends[step + 4]);
                 visit(Run {
-                    first_pixel: (row + step) % SIDE * SIDE + column.min(SIDE - V::LEN),
+                    first_pixel: (row + step) % SIDE * SIDE + column,
                     covered: x.simd_ge(first) & x.simd_lt(end),
                     depth: ((x - first) * plane.per_x as f32 + depths[step])
                         .max(farthest)
@@ -99,8 +98,9 @@ pub(crate) fn for_each_run<V: Floats>(
             // Most triangles are this narrow. An empty run costs less than a branch to skip it.
             let mut column = first_column.min(SIDE - runs * V::LEN);
             loop {
+                let x = width.ramp() + column as i32 as f32;
                 for step in 0..4 {
-                    visit_run(step, column);
+                    visit_run(step, column.min(SIDE - V::LEN), x);
                 }
                 column += V::LEN;
                 if column >= end_column {
@@ -111,8 +111,11 @@ pub(crate) fn for_each_run<V: Floats>(
             let columns: [i32; LANES] = ends.to_int::<i32x8<_>>().into();
             for step in 0..4 {
                 let (first, end) = (columns[step] as usize, columns[step + 4] as usize);
-                for run in first / V::LEN..end.div_ceil(V::LEN) {
-                    visit_run(step, run * V::LEN);
+                let mut column = first / V::LEN * V::LEN;
+                let mut x = width.ramp() + column as i32 as f32;
+                while column < end.min(SIDE) {
+                    visit_run(step, column % SIDE / V::LEN * V::LEN, x);
+                    (column, x) = (column + V::LEN, x + V::LEN as f32);
                 }
             }
         }

@@ -235,7 +235,10 @@ impl<S: Simd> Words for u32x8<S> {
             for (found, &quarter) in quarters.iter_mut().zip(table.as_chunks::<8>().0) {
                 *found = self.pick(quarter.simd_into(self.simd));
             }
-            let (is_even, is_low) = ((self & 8).simd_eq(0), (self & 16).simd_eq(0));
+            let (is_even, is_low) = (
+                (self << 28u32).cast_signed().simd_ge(0),
+                (self << 27u32).cast_signed().simd_ge(0),
+            );
             let [a, b, c, d] = quarters;
             return is_low.select(is_even.select(a, b), is_even.select(c, d));
         }

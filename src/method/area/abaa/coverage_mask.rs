@@ -57,6 +57,14 @@ impl<'a> Edge<'a> {
             },
         )
     }
+
+    /// The pixels, among those with these top left corners, that are not wholly outside it.
+    #[inline(always)]
+    fn lets_in<V: Floats>(&self, corners: [V; 2]) -> V::Mask {
+        // Beyond (1 + slope)/2 from the centre, an edge leaves the whole pixel outside. The extra
+        // thousandth allows for rounding.
+        (self.function.at(corners) * self.inward).simd_gt(-0.501 - 0.5 * self.function.slope)
+    }
 }
 
 /// A triangle's coverage masks in one vector of listed pixels.
@@ -79,35 +87,34 @@ pub(super) struct MaskBuilder {
 }
 
 impl MaskBuilder {
-    /// An early depth test. Chooses the listed pixels in the triangle's bounding box where it is
-    /// not behind their conservative depth, and returns whether there are any.
+    /// Chooses the listed pixels that the triangle may reach, and where it is not behind their
+    /// conservative depth. Returns its edges if there are any such.
     #[inline(always)]
-    pub fn choose<V: Floats>(
+    pub fn choose<'a, V: Floats>(
         &mut self,
         width: Width<V>,
-        triangle: &Triangle,
+        (triangle, subpixels): (&Triangle, &'a Subpixels),
         list: &PixelList,
         conservative_depth: &Grid<f32>,
-    ) -> bool {
-        let [left, top, right, bottom] = triangle.bounding_box.to_array();
+    ) -> Option<[Edge<'a>; 3]> {
+        let edges = Edge::all_of(width.0, subpixels, triangle);
         let (depths, chosen, mut count) = (DepthRange::of(triangle), &mut *self.chosen, 0);
         list.for_each_near::<V>(
             touched_box(width.0, triangle),
             #[inline(always)]
             |first| {
-                let at @ [x, y] = list.corners(width, first);
-                let in_box = x.max(left - 1.0).min(right).simd_eq(x)
-                    & y.max(top - 1.0).min(bottom).simd_eq(y);
+                let at = list.corners(width, first);
                 let [_, nearest] = depths.at(at);
-                let lanes = (in_box
-                    & nearest.simd_ge(conservative_depth.get::<_, V>(width.0, first)))
-                .to_bitmask();
-                chosen[count] = [first as u16, lanes as u16];
-                count += usize::from(lanes != 0);
+                let lanes = nearest.simd_ge(conservative_depth.get::<_, V>(width.0, first))
+                    & edges[0].lets_in(at)
+                    & edges[1].lets_in(at)
+                    & edges[2].lets_in(at);
+                chosen[count] = [first as u16, lanes.to_bitmask() as u16];
+                count += usize::from(lanes.to_bitmask() != 0);
             },
         );
         self.count = count;
-        count > 0
+        (count > 0).then_some(edges)
     }
 
     /// Visits the chosen vectors in which the triangle covers some subpixel areas.
@@ -115,12 +122,11 @@ impl MaskBuilder {
     pub fn for_each_vector<V: Floats>(
         &self,
         width: Width<V>,
-        triangle: &Triangle,
+        (triangle, edges): (&Triangle, &[Edge; 3]),
         list: &PixelList,
         (subpixels, coverage): (&Subpixels, Coverage),
         mut visit: impl FnMut(CoverageMasks<V>),
     ) {
-        let edges = Edge::all_of(width.0, subpixels, triangle);
         let count = subpixels.pattern.count() as i32;
         let (none, full) = (width.splat_word(0), width.splat_word(subpixels.pattern.full));
         // The first row of subpixel areas, counted down the tile, at or below each corner.
@@ -130,18 +136,6 @@ impl MaskBuilder {
 
         for &[first, lanes] in &self.chosen.0[..self.count] {
             let at @ [x, y] = list.corners(width, first as usize);
-            let mut lanes = V::Mask::from_bitmask(width.0, lanes.into());
-            let mut distances = [x; 3];
-            for (Edge { function: line, inward, .. }, distance) in edges.iter().zip(&mut distances)
-            {
-                *distance = x * line.per_column + (y * line.per_row + line.at_first_centre);
-                // Beyond (1 + slope)/2 from the centre, an edge leaves the whole pixel outside. The
-                // extra thousandth allows for rounding.
-                lanes &= (*distance * *inward).simd_gt(-0.501 - 0.5 * line.slope);
-            }
-            if !lanes.any_true() {
-                continue;
-            }
             // For each corner, the mask of the rows at or below it. Bit i is row i, so that is a
             // shift, and an edge's rows are the XOR of its two ends' masks.
             let below = each(
@@ -149,21 +143,21 @@ impl MaskBuilder {
                 |k| {
                     let above = (y * -count as f32 + first_below[k]).max(0.0);
                     let rest = full << above.min(31.0).to_ints().cast_unsigned();
-                    V::select_words(above.simd_lt(count as f32), rest & full, none)
+                    V::select_words(above.simd_lt(32.0), rest, none)
                 },
             );
-            let mut masks = none;
-            for (k, Edge { function, columns: [first, last], .. }) in edges.iter().enumerate() {
-                // Beyond the edge's ends, what its line does in a pixel does not matter.
-                let right = V::select_words(
-                    x.simd_ge(*first),
-                    function.right_sides(distances[k], coverage),
-                    none,
-                );
-                masks ^= V::select_words(x.simd_gt(*last), full, right)
-                    & (below[k] ^ below[(k + 1) % 3]);
-            }
-            let masks = V::select_words(lanes, masks, none);
+            let [a, b, c] = each(
+                #[inline(always)]
+                |k| {
+                    let Edge { function, columns: [first, last], .. } = &edges[k];
+                    let right = function.right_sides(function.at(at), coverage);
+                    // Beyond the edge's ends, what its line does in a pixel does not matter.
+                    let right = V::select_words(x.simd_ge(*first), right, none);
+                    V::select_words(x.simd_gt(*last), full, right) & (below[k] ^ below[(k + 1) % 3])
+                },
+            );
+            let lanes = V::Mask::from_bitmask(width.0, lanes.into());
+            let masks = V::select_words(lanes, a ^ b ^ c, none);
             if masks.simd_ne(0).any_true() {
                 let [farthest, nearest] = depths.at(at);
                 visit(CoverageMasks { first: first.into(), masks, farthest, nearest });

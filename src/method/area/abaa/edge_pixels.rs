@@ -16,10 +16,11 @@
 //! A pixel whose centre sees fewer than two faces has no second depth, and is not marked for this.
 
 use fearless_simd::prelude::*;
+use fearless_simd::u8x64;
 
 use super::feature_edges::{FeatureEdge, FeatureEdges, walk};
 use super::pixel_list::{PixelSet, members};
-use crate::base::grid::{Grid, PIXELS, SIDE};
+use crate::base::grid::{Grid, SIDE};
 use crate::base::simd::{Column, Floats, Width};
 use crate::raster::hi_z::{HiZ, SampledTarget};
 use crate::raster::{CENTRE, DepthBuffer, Run, Tile};
@@ -80,13 +81,17 @@ impl EdgePixels {
         hi_z.draw(width, tile, opaque.iter().copied(), CURVING_AWAY, self);
         self.hi_z = hi_z;
 
-        self.marked = [0; SIDE];
-        for first in (0..PIXELS).step_by(V::LEN) {
-            let conservative_depth =
-                self.conservative_depth.get::<_, V>(width.0, first).max(f32::MIN_POSITIVE);
-            let may_cross =
-                self.second_depth.get::<_, V>(width.0, first).simd_ge(conservative_depth);
-            self.marked[first / SIDE] |= may_cross.to_bitmask() << (first % SIDE);
+        for (row, marked) in self.marked.iter_mut().enumerate() {
+            let mut bits = 0;
+            for column in (0..SIDE).step_by(V::LEN) {
+                let first = row * SIDE + column;
+                let conservative_depth =
+                    self.conservative_depth.get::<_, V>(width.0, first).max(f32::MIN_POSITIVE);
+                let may_cross =
+                    self.second_depth.get::<_, V>(width.0, first).simd_ge(conservative_depth);
+                bits |= may_cross.to_bitmask() << column;
+            }
+            *marked = bits;
         }
     }
 
@@ -95,12 +100,12 @@ impl EdgePixels {
     pub fn mark_edges<V: Floats>(&mut self, width: Width<V>, tile: &Tile) {
         self.feature_edges.find(tile, &self.hi_z.drawn);
         let Self { depth_buffer, conservative_depth, feature_edges, .. } = self;
-        let mut by_length = [[0; SIDE]; 2];
+        // Bit 0 is for a long edge, and bit 1 for a short one.
+        let mut marks: Grid<u8> = Column([0; _]);
         for &FeatureEdge { triangle, edge, patches } in &feature_edges.edges {
             let triangle = &tile.triangles[triangle as usize];
             let [from, to] = triangle.edge(edge as usize);
             let is_short = ((to[0] - from[0]).abs() < SHORT) & ((to[1] - from[1]).abs() < SHORT);
-            let marked: &mut PixelSet = &mut by_length[usize::from(is_short)];
             walk(
                 width,
                 triangle,
@@ -113,14 +118,14 @@ impl EdgePixels {
                     let shows = (depth >= conservative_depth[pixel])
                         | (patch == patches[0])
                         | (patch == patches[1]);
-                    marked[pixel / SIDE % SIDE] |= u64::from(shows) << (pixel % SIDE);
+                    marks[pixel] |= u8::from(shows) << u8::from(is_short);
                 },
             );
         }
-        let [by_long, by_short] = by_length;
         for row in 0..SIDE {
-            self.marked[row] |= by_long[row] | by_short[row];
-            self.marked_by_short_edges[row] = by_short[row] & !by_long[row];
+            let marks: u8x64<_> = marks.get(width.0, row * SIDE);
+            self.marked[row] |= marks.simd_ne(0).to_bitmask();
+            self.marked_by_short_edges[row] = marks.simd_eq(2).to_bitmask();
         }
     }
 }

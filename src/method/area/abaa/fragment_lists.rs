@@ -169,7 +169,7 @@ impl FragmentLists {
         let (width @ Width(simd), slots) = (nearest.width(), &mut self.lists[first / MOST_LANES]);
         let mut unplaced = masks.simd_ne(0);
         let fragment = [masks, width.splat_word(triangle), farthest.to_bits(), nearest.to_bits()];
-        let mut level = 0;
+        let (mut level, zero) = (0, self.zero);
         while unplaced.any_true() {
             if level == slots.len() {
                 slots.push(Slot::default());
@@ -177,10 +177,7 @@ impl FragmentLists {
             let Slot { masks, triangles, farthest, nearest } = &mut slots[level];
             let placed = unplaced & masks.get::<_, V::Bits>(simd, first).simd_eq(0);
             for (column, words) in [masks, triangles, farthest, nearest].into_iter().zip(fragment) {
-                column.set(
-                    first,
-                    V::select_words(placed, words, column.get(simd, first)) ^ self.zero,
-                );
+                column.set(first, V::select_words(placed, words, column.get(simd, first)) ^ zero);
             }
             unplaced ^= placed;
             level += 1;

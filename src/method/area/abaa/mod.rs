@@ -159,15 +159,15 @@ impl Abaa {
             list.find_near(width.0, depth.triangles, among, &mut self.near);
             for &index in &self.near {
                 let triangle = &depth.triangles[index as usize];
-                if self.mask_builder.choose(
+                if let Some(edges) = self.mask_builder.choose(
                     width,
-                    triangle,
+                    (triangle, depth.subpixels),
                     list,
                     &self.fragment_lists.conservative_depth,
                 ) {
                     self.mask_builder.for_each_vector(
                         width,
-                        triangle,
+                        (triangle, &edges),
                         list,
                         (depth.subpixels, depth.coverage),
                         #[inline(always)]
@@ -214,10 +214,12 @@ impl Abaa {
                     &mut add,
                 );
             }
-            if self.mask_builder.choose(width, triangle, all, hidden) {
+            if let Some(edges) =
+                self.mask_builder.choose(width, (triangle, depth.subpixels), all, hidden)
+            {
                 self.mask_builder.for_each_vector(
                     width,
-                    triangle,
+                    (triangle, &edges),
                     all,
                     (depth.subpixels, depth.coverage),
                     #[inline(always)]

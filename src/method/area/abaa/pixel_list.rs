@@ -38,9 +38,10 @@ const LEVELS: usize = SIDE.ilog2() as usize + 1;
 
 pub(super) struct PixelList {
     pub count: usize,
-    /// Each pixel's index in the tile. The last vector is padded with a pixel far below the tile,
-    /// which no triangle covers.
+    /// Each pixel's index in the tile.
     pixels: Box<Grid<u32>>,
+    /// The x and y of its top left corner. The last vector is padded with NaN, which fails every test.
+    corners: [Box<Grid<f32>>; 2],
     /// For each strip, the place where each row starts, and where the last ends.
     starts: [[u16; SIDE + 1]; SIDE / STRIP],
     /// A sparse table: for each k and each row, the columns that have a listed pixel in the 2ᵏ rows
@@ -53,6 +54,7 @@ impl Default for PixelList {
         Self {
             count: 0,
             pixels: Grid::boxed(0),
+            corners: [Grid::boxed(0.0), Grid::boxed(0.0)],
             starts: [[0; SIDE + 1]; SIDE / STRIP],
             columns: [[0; SIDE]; LEVELS],
         }
@@ -83,20 +85,33 @@ impl PixelList {
                 starts.fill(count as u16);
                 continue;
             }
+            let (mut rows, mut end) = (0, count);
             for (row, columns) in set.iter().enumerate() {
-                starts[row] = count as u16;
+                let in_strip = (columns >> left) as u16;
+                starts[row] = end as u16;
+                end += in_strip.count_ones() as usize;
+                rows |= u64::from(in_strip != 0) << row;
+            }
+            starts[SIDE] = end as u16;
+            for row in set_bits(rows) {
                 for column in (0..STRIP).step_by(V::LEN).map(|step| left + step) {
-                    let lanes = columns >> column & ((1 << V::LEN) - 1);
+                    let lanes = set[row] >> column & ((1 << V::LEN) - 1);
                     let pixels = ramp + (row * SIDE + column) as u32;
                     let packed = pixels.compress(V::Mask::from_bitmask(width.0, lanes));
                     packed.store_slice(&mut self.pixels.0[count..][..V::LEN]);
                     count += lanes.count_ones() as usize;
                 }
             }
-            starts[SIDE] = count as u16;
         }
-        self.pixels.0[count..count.next_multiple_of(MOST_LANES)].fill((2 * SIDE * SIDE) as u32);
         self.count = count;
+        for first in (0..count.next_multiple_of(MOST_LANES)).step_by(V::LEN) {
+            let pixels: V::Ints = self.pixels.get::<_, V::Bits>(width.0, first).bitcast();
+            let is_listed = width.first_lanes(count.saturating_sub(first));
+            let at = [pixels & (SIDE as i32 - 1), pixels >> SIDE.ilog2()];
+            for (corners, at) in self.corners.iter_mut().zip(at) {
+                corners.set(first, is_listed.select(V::from_ints(at), width.splat(f32::NAN)));
+            }
+        }
     }
 
     #[inline(always)]
@@ -124,8 +139,7 @@ impl PixelList {
     /// The top left corners of a vector of pixels.
     #[inline(always)]
     pub fn corners<V: Floats>(&self, width: Width<V>, first: usize) -> [V; 2] {
-        let pixels: V::Ints = self.pixels.get::<_, V::Bits>(width.0, first).bitcast();
-        [V::from_ints(pixels & (SIDE as i32 - 1)), V::from_ints(pixels >> SIDE.ilog2())]
+        [self.corners[0].get(width.0, first), self.corners[1].get(width.0, first)]
     }
 
     /// Finds the triangles `among` some whose boxes may hold a listed pixel. It has no branch.

@@ -151,6 +151,12 @@ pub(super) struct EdgeFunction<'a> {
 }
 
 impl EdgeFunction<'_> {
+    /// Its value in the pixels with these top left corners.
+    #[inline(always)]
+    pub fn at<V: Floats>(&self, [x, y]: [V; 2]) -> V {
+        x * self.per_column + (y * self.per_row + self.at_first_centre)
+    }
+
     /// The areas to the right of the line, in a pixel whose centre is at this distance from it.
     #[inline(always)]
     pub fn right_side(&self, distance: f32, coverage: Coverage) -> u32 {
