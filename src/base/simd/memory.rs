@@ -67,12 +67,17 @@ pub(crate) trait Words: OnCpu + SimdInt<<Self as OnCpu>::Cpu, Element = u32> {
         unsafe { Self::transposed::<UNIT, N>(simd, starts, words, step) }
     }
 
-    /// The same for two rows of two words.
+    /// The same for rows of two words.
     #[inline(always)]
-    fn gather_pairs(simd: Self::Cpu, starts: &[u32], words: &[u32], step: usize) -> [[Self; 2]; 2] {
-        let last = last_start(words, step.saturating_add(2), 1);
+    fn gather_pairs<const N: usize>(
+        simd: Self::Cpu,
+        starts: &[u32],
+        words: &[u32],
+        step: usize,
+    ) -> [[Self; 2]; N] {
+        let last = last_start(words, step.saturating_mul(N - 1).saturating_add(2), 1);
         assert!(Self::from_slice(simd, starts).simd_le(last).all_true());
-        // SAFETY: two rows lie at every start, and there is a start for every lane.
+        // SAFETY: `N` rows lie at every start, and there is a start for every lane.
         unsafe { Self::paired(simd, starts, words, step) }
     }
 

@@ -10,6 +10,7 @@ mod list;
 mod math;
 mod memory;
 mod rows;
+mod table;
 mod width;
 
 use fearless_simd::prelude::*;
@@ -21,6 +22,7 @@ pub(crate) use list::List;
 pub(crate) use math::{exp2, log2, polynomial, rough_log2};
 pub(crate) use memory::{Words, prefetch};
 pub(crate) use rows::{Row, gather_columns, to_columns, to_rows};
+pub(crate) use table::interpolate;
 pub(crate) use width::{Floats, MOST_LANES, Width};
 
 /// The lanes of a kernel that has one width everywhere.

@@ -10,13 +10,13 @@
 //! so smooth that four Gauss points find its mean. They take four look-ups in a table of one
 //! variable, where two right triangles take 32 in a table of two.
 
+use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, i32x8};
-use glam::DVec2;
+use glam::{DVec2, Vec2};
 
 use super::{SHORTEST, over_square};
 use crate::base::polygon::edges;
-use crate::base::simd::{LANES, Lanes, Words, splat};
+use crate::base::simd::{LANES, Lanes, interpolate, splat};
 use crate::filter::{GAUSS_4, Kernel};
 
 /// The longest part of an edge, in standard deviations, for which four points err by under 1e-6.
@@ -39,6 +39,17 @@ pub(crate) struct OutlineQuadrature {
     /// x and y of their centres from its corner.
     places: Vec<usize>,
     centres: Vec<[Lanes; 2]>,
+    /// The outline in hand, its Gauss points, and the quotients there for eight neighbours.
+    sides: Vec<Side>,
+    nodes: Vec<Vec2>,
+    values: Vec<Lanes>,
+}
+
+/// An edge of the outline, or part of a long one.
+struct Side {
+    from: Vec2,
+    along: Vec2,
+    length: f32,
 }
 
 impl OutlineQuadrature {
@@ -70,47 +81,61 @@ impl OutlineQuadrature {
             radius: radius as f32,
             centres: centres.collect(),
             places,
+            sides: Vec::new(),
+            nodes: Vec::new(),
+            values: Vec::new(),
         })
     }
 
     /// Writes each neighbour's volume over a clockwise, convex polygon within a pixel. Those of
     /// the square that are out of reach are left as they are.
     #[inline(always)]
-    pub fn measure<S: Simd>(&self, simd: S, corners: &[DVec2], volumes: &mut [f64]) {
-        for (&[x, y], places) in self.centres.iter().zip(self.places.chunks(LANES)) {
-            let (x, y) = (f32x8::simd_from(simd, x), f32x8::simd_from(simd, y));
+    pub fn measure<S: Simd>(&mut self, simd: S, corners: &[DVec2], volumes: &mut [f64]) {
+        self.place_nodes(corners);
+        let Self { quotients, per_square, radius, centres, places, sides, nodes, values, .. } =
+            self;
+        values.resize(values.len().max(nodes.len()), [0.0; LANES]);
+        let values = &mut values[..nodes.len()];
+        for (&[x, y], places) in centres.iter().zip(places.chunks(LANES)) {
+            let (x, y) = (-f32x8::simd_from(simd, x), -f32x8::simd_from(simd, y));
+            for (value, node) in values.iter_mut().zip(&*nodes) {
+                let (x, y) = (x + node.x, y + node.y);
+                *value = ((x * x + y * y) * *per_square).into();
+            }
+            interpolate(simd, quotients, values);
             let (mut sum, mut is_outside) = (splat(simd, 0.0), x.simd_ne(x));
-            for (from, to) in edges(corners) {
-                let (length, along) = (from.distance(to), (to - from).as_vec2());
-                if length <= SHORTEST {
-                    continue;
+            for (side, values) in sides.iter().zip(values.as_chunks::<4>().0) {
+                let cross = (x + side.from.x) * side.along.y - (y + side.from.y) * side.along.x;
+                is_outside |= cross.simd_lt(-*radius * side.length);
+                let mut mean = splat(simd, 0.0);
+                for (&value, (_, weight)) in values.iter().zip(GAUSS_4) {
+                    mean += f32x8::simd_from(simd, value) * weight as f32;
                 }
-                let (x, y) = (-x + from.x as f32, -y + from.y as f32);
-                let cross = x * along.y - y * along.x;
-                is_outside |= cross.simd_lt(-self.radius * length as f32);
-                let parts = (length / self.longest) as i32 + 1;
-                let (mut mean, step) = (splat(simd, 0.0), 1.0 / parts as f32);
-                for part in 0..parts {
-                    for (node, weight) in GAUSS_4 {
-                        let at = along * ((part as f32 + node as f32) * step);
-                        let (x, y) = (x + at.x, y + at.y);
-                        mean += self.quotient(x * x + y * y) * weight as f32;
-                    }
-                }
-                sum += cross * mean * step;
+                sum += cross * mean;
             }
             let found: Lanes = is_outside.select(splat(simd, 0.0), sum).into();
             places.iter().zip(found).for_each(|(&place, found)| volumes[place] = found.into());
         }
     }
 
+    /// Cuts the outline into sides that are short enough, and puts four Gauss points on each.
     #[inline(always)]
-    fn quotient<S: Simd>(&self, square: f32x8<S>) -> f32x8<S> {
-        let place = square * self.per_square;
-        let cell: i32x8<S> = place.to_int();
-        let [from, to] = cell.cast_unsigned().gather2(bytemuck::cast_slice(&self.quotients));
-        let (from, to) = (from.bitcast::<f32x8<S>>(), to.bitcast::<f32x8<S>>());
-        from + (to - from) * (place - cell.to_float::<f32x8<S>>())
+    fn place_nodes(&mut self, corners: &[DVec2]) {
+        self.sides.clear();
+        self.nodes.clear();
+        for (from, to) in edges(corners) {
+            let length = from.distance(to);
+            if length <= SHORTEST {
+                continue;
+            }
+            let parts = (length / self.longest).ceil();
+            let (start, along) = (from.as_vec2(), ((to - from) / parts).as_vec2());
+            for part in 0..parts as i32 {
+                let from = start + along * part as f32;
+                self.sides.push(Side { from, along, length: (length / parts) as f32 });
+                self.nodes.extend(GAUSS_4.map(|(node, _)| from + along * node as f32));
+            }
+        }
     }
 }
 
@@ -148,7 +173,8 @@ mod tests {
         ];
         for (sigma, radius) in [(0.5, 2.0), (0.21, 0.84), (0.4, 3.0), (0.8, 3.2)] {
             let kernel = Kernel::new(Arc::new(Filter::Gaussian.shape(sigma / radius)), radius);
-            let (rule, width) = (OutlineQuadrature::new(&kernel).unwrap(), 2 * kernel.apron + 1);
+            let (mut rule, width) =
+                (OutlineQuadrature::new(&kernel).unwrap(), 2 * kernel.apron + 1);
             for quad in quads.map(|quad| quad.map(DVec2::from)) {
                 let mut volumes = vec![0.0; width * width];
                 fearless_simd::dispatch!(fearless_simd::Level::new(), simd =>

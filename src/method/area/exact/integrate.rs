@@ -287,11 +287,13 @@ impl Integrator {
             let (triangle, color) =
                 (self.faces.all[fragment.face as usize].triangle, fragment.color.as_dvec4());
             match volumes {
-                Some(volumes) => {
-                    self.sums.add_around(quad.pixel, tile.job.kernel.apron, triangle, |place| {
-                        color * volumes[place]
-                    })
-                }
+                Some(volumes) => self.sums.add_around(
+                    tile,
+                    quad.pixel,
+                    triangle,
+                    #[inline(always)]
+                    |place| color * volumes[place],
+                ),
                 None => self.sums.add(quad.pixel as usize, triangle, color * quad.area),
             }
         }
@@ -364,8 +366,13 @@ impl Integrator {
                 if next != Some((patch.pixel, fragment.face)) {
                     let areas = bytemuck::cast::<_, [[f32; 4]; 2]>(std::mem::take(&mut areas))
                         .map(Vec4::from);
-                    let residual = |place: usize| self.wide.residual(place, areas).as_dvec4();
-                    self.sums.add_around(patch.pixel, tile.job.kernel.apron, triangle, residual);
+                    self.sums.add_around(
+                        tile,
+                        patch.pixel,
+                        triangle,
+                        #[inline(always)]
+                        |place| self.wide.residual(place, areas).as_dvec4(),
+                    );
                 }
             }
         }

@@ -4,6 +4,7 @@ use glam::{DVec4, Vec4};
 
 use crate::base::grid::{Grid, SIDE};
 use crate::base::plane::{greater, lesser};
+use crate::base::simd::{dispatch, inlined};
 use crate::raster::{Pixels, Tile};
 
 pub(super) struct Sums {
@@ -39,21 +40,34 @@ impl Sums {
     #[inline(always)]
     pub fn add_around(
         &mut self,
+        tile: &Tile,
         pixel: u32,
-        apron: usize,
         triangle: u32,
         color: impl Fn(usize) -> DVec4,
     ) {
+        let apron = tile.job.kernel.apron;
         let (column, row) = (pixel as usize % SIDE, pixel as usize / SIDE);
         let around =
             |at: usize| at.saturating_sub(apron).max(apron)..(at + apron + 1).min(SIDE - apron);
-        for y in around(row) {
-            for x in around(column) {
-                self.add(
-                    y * SIDE + x,
-                    triangle,
-                    color((y + apron - row) * (2 * apron + 1) + x + apron - column),
-                );
+        let columns = around(column);
+        let in_row = inlined(
+            #[inline(always)]
+            |y: usize| {
+                let first = (y + apron - row) * (2 * apron + 1) + columns.start + apron - column;
+                (y * SIDE + columns.start..y * SIDE + columns.end.max(columns.start), first..)
+            },
+        );
+        dispatch!(tile.job.simd, _simd => for y in around(row) {
+            let (pixels, places) = in_row(y);
+            for (sum, place) in self.colors.0[pixels].iter_mut().zip(places) {
+                *sum += color(place);
+            }
+        });
+        if let Some(terms) = &mut self.terms {
+            for (pixels, places) in around(row).map(in_row) {
+                for (terms, place) in terms[pixels].iter_mut().zip(places) {
+                    merge(terms, triangle, color(place));
+                }
             }
         }
     }
@@ -78,6 +92,7 @@ impl Sums {
             if !kernel.shape.has_negative_lobes {
                 color = color.max(Vec4::ZERO).min(Vec4::MAX.with_w(1.0));
             }
+            // Few colours are over one, so this spares most pixels a division.
             if color.x > 1.0 {
                 self.estimates[pixel] /= greater(lesser(lesser(color.x, color.y), color.z), 1.0);
             }

@@ -9,21 +9,17 @@
 //! The first integral is the edge filter's volume, which is exact. Only the second is left to
 //! quadrature, and it is zero for a flat colour and small for a smooth one.
 
+use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, i32x8};
 use glam::{DVec2, Mat4, Vec4};
 
 use super::gauss::{Gauss, NODES};
 use super::quad::{Quad, WHOLE_PIXEL};
 use crate::base::grid::SIDE;
 use crate::base::polygon::{Polygon, edges};
-use crate::base::simd::{LANES, Lanes, Words, dispatch, inlined, splat};
-use crate::filter::{
-    BoundaryIntegral, Edge, Irregularity, Kernel, OutlineQuadrature, RADII, Symmetry,
-};
+use crate::base::simd::{LANES, Lanes, dispatch, inlined, interpolate, splat};
+use crate::filter::{BoundaryIntegral, Edge, Irregularity, Kernel, OutlineQuadrature, Symmetry};
 use crate::raster::Tile;
-
-const MOST_APRON: usize = *RADII.end() as usize;
 
 /// A quad adds to the square of pixels around its own, as far as the filter reaches. Values for
 /// those pixels are kept row by row, in a *neighbourhood*.
@@ -32,7 +28,7 @@ pub(super) struct Wide {
     /// What the tables were made for.
     kernel: Option<Kernel>,
     pub irregularity: Irregularity,
-    /// The filter's profile, scaled to pixels, with spare entries for a gather to read.
+    /// The filter's profile, scaled to pixels.
     profile: Vec<f32>,
     /// Whether it is radial and yet, within its rim, a product of its profile along each axis, as
     /// the Gaussian is. That takes far fewer look-ups.
@@ -45,6 +41,10 @@ pub(super) struct Wide {
     lines: Vec<Edge>,
     /// A neighbourhood of each node's weight, for eight patches.
     node_weights: Vec<[Lanes; NODES]>,
+    /// For each column of the neighbourhood and then each row: the nodes' squared offsets from its
+    /// centres, and the profile there.
+    squares: Vec<[Lanes; NODES]>,
+    profiles: Vec<[Lanes; NODES]>,
     residuals: Vec<[Lanes; 4]>,
 }
 
@@ -58,8 +58,7 @@ impl Wide {
         let (profile, radius) = (kernel.shape.profile(), kernel.radius);
         let scale =
             if kernel.shape.symmetry == Symmetry::Radial { radius * radius } else { radius };
-        self.profile =
-            profile.iter().map(|weight| (weight / scale) as f32).chain([0.0; 4]).collect();
+        self.profile = profile.iter().map(|weight| (weight / scale) as f32).collect();
         let weight = |x: f64, y: f64| kernel.shape.weight(x, y) / profile[0];
         let mut places = (0..64 * 64).map(|k| DVec2::new((k % 64).into(), (k / 64).into()) / 63.0);
         self.is_round_product = kernel.shape.symmetry == Symmetry::Radial
@@ -86,7 +85,7 @@ impl Wide {
         let (apron, width) = (kernel.apron, 2 * kernel.apron + 1);
         self.volumes.clear();
         self.volumes.resize(width * width, 0.0);
-        if let Some(quadrature) = &self.quadrature {
+        if let Some(quadrature) = &mut self.quadrature {
             return dispatch!(tile.job.simd, simd => quadrature.measure(simd, corners, &mut self.volumes));
         }
         let Some(table) = &kernel.shape.right_triangles else {
@@ -151,50 +150,58 @@ impl Wide {
 
     #[inline(always)]
     fn weigh_lanes<S: Simd>(&mut self, simd: S, kernel: &Kernel, gauss: &Gauss) {
-        let (apron, width, steps) =
-            (kernel.apron, 2 * kernel.apron + 1, (self.profile.len() - 5) as f32);
-        self.node_weights.resize(width * width, [[0.0; LANES]; NODES]);
-        let (zero, table) = (splat(simd, 0.0), bytemuck::cast_slice(&self.profile));
-        let profile = inlined(
+        let Self { profile, is_round_product, node_weights, squares, profiles, .. } = self;
+        let (width, radius) = (2 * kernel.apron + 1, kernel.radius as f32);
+        let (per_pixel, zero) = ((profile.len() - 1) as f32 / radius, splat(simd, 0.0));
+        let lanes = inlined(
             #[inline(always)]
-            |distance: f32x8<S>| {
-                let place = distance * (steps / kernel.radius as f32);
-                let cell: i32x8<S> = place.min(steps - 1.0).to_int();
-                let [from, to] = cell.cast_unsigned().gather2(table);
-                let (from, to) = (from.bitcast::<f32x8<S>>(), to.bitcast::<f32x8<S>>());
-                place
-                    .simd_le(steps)
-                    .select(from + (to - from) * (place - cell.to_float::<f32x8<S>>()), zero)
-            },
+            |values: Lanes| f32x8::simd_from(simd, values),
         );
+        node_weights.resize(width * width, [[0.0; LANES]; NODES]);
+        squares.resize(2 * width, [[0.0; LANES]; NODES]);
+        profiles.resize(2 * width, [[0.0; LANES]; NODES]);
+        for (line, (squares, places)) in squares.iter_mut().zip(&mut *profiles).enumerate() {
+            let (axis, step) = if line < width { (0, line) } else { (1, line - width) };
+            let shift = (kernel.apron as i32 - step as i32) as f32 - 0.5;
+            for node in 0..NODES {
+                let offset = (lanes(gauss.places[node][axis]) + shift).abs();
+                squares[node] = (offset * offset).into();
+                places[node] = (offset * per_pixel).into();
+            }
+        }
         let is_radial = kernel.shape.symmetry == Symmetry::Radial;
-        let needs_profiles = !is_radial || self.is_round_product;
-        let (per_peak, rim) = (1.0 / self.profile[0], (kernel.radius * kernel.radius) as f32);
-        // Along each axis, the squared distances from the pixels' centres and the profile there.
-        let mut along = [[[zero; 2]; 2 * MOST_APRON + 1]; 2];
-        for (node, (place, weight)) in gauss.places.iter().zip(&gauss.weights).enumerate() {
-            for axis in 0..2 {
-                for (step, value) in along[axis][..width].iter_mut().enumerate() {
-                    let offset =
-                        f32x8::simd_from(simd, place[axis]) + (apron as f32 - 0.5 - step as f32);
-                    *value = [
-                        offset * offset,
-                        if needs_profiles { profile(offset.abs()) } else { zero },
-                    ];
+        let (is_product, rim) = (!is_radial || *is_round_product, radius * radius);
+        if is_product {
+            interpolate(simd, profile, profiles.as_flattened_mut());
+            // The rows take on the nodes' own weights, once for all their columns.
+            let scale = if is_radial { 1.0 / profile[0] } else { 1.0 };
+            for row in &mut profiles[width..] {
+                for (value, &weight) in row.iter_mut().zip(&gauss.weights) {
+                    *value = (lanes(*value) * lanes(weight) * scale).into();
                 }
             }
-            let weight = f32x8::simd_from(simd, *weight);
-            for (row, &[yy, down]) in self.node_weights.chunks_mut(width).zip(&along[1]) {
-                let scaled = weight * down * per_peak;
-                for (weights, &[xx, across]) in row.iter_mut().zip(&along[0]) {
-                    weights[node] = if self.is_round_product {
-                        (xx + yy).simd_le(rim).select(scaled * across, zero)
-                    } else if is_radial {
-                        weight * profile((xx + yy).sqrt())
-                    } else {
-                        weight * (across * down)
+        }
+        for (row, in_row) in (width..).zip(node_weights.chunks_mut(width)) {
+            for (column, weights) in in_row.iter_mut().enumerate() {
+                let (xx, yy) = (&squares[column], &squares[row]);
+                if is_product {
+                    let (across, down) = (&profiles[column], &profiles[row]);
+                    for (node, weight) in weights.iter_mut().enumerate() {
+                        let (xx, yy) = (lanes(xx[node]), lanes(yy[node]));
+                        let is_within = if is_radial { xx + yy } else { xx.max(yy) }.simd_le(rim);
+                        *weight =
+                            is_within.select(lanes(across[node]) * lanes(down[node]), zero).into();
                     }
-                    .into();
+                    continue;
+                }
+                for (node, place) in weights.iter_mut().enumerate() {
+                    *place = ((lanes(xx[node]) + lanes(yy[node])).sqrt() * per_pixel).into();
+                }
+                interpolate(simd, profile, weights);
+                for (node, weight) in weights.iter_mut().enumerate() {
+                    let is_within = (lanes(xx[node]) + lanes(yy[node])).simd_le(rim);
+                    *weight =
+                        is_within.select(lanes(*weight) * lanes(gauss.weights[node]), zero).into();
                 }
             }
         }
