@@ -69,6 +69,8 @@ pub(crate) struct TexelReader<'a, const FIRST: usize, const N: usize> {
     first_wide: u32,
     /// That of the texels before `first_wide`.
     narrow: Storage,
+    /// The index of the last texel but one.
+    last: u32,
 }
 
 impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
@@ -80,9 +82,16 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
             Packing::Bytes(curve) if FIRST == 3 || curve == Curve::Linear => Storage::Bytes,
             _ => Storage::Table,
         };
+        let last = (texture.words.len() as u32).midpoint(texture.first_wide) - 2;
         match if narrow == Storage::Table { texture.wide_words() } else { None } {
-            Some(words) => Self { texture, words, first_wide: 0, narrow },
-            None => Self { texture, words: &texture.words, first_wide: texture.first_wide, narrow },
+            Some(words) => Self { texture, words, first_wide: 0, narrow, last },
+            None => Self {
+                texture,
+                words: &texture.words,
+                first_wide: texture.first_wide,
+                narrow,
+                last,
+            },
         }
     }
 
@@ -153,17 +162,31 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
     /// The texel at each lane's index in the texture and the next one, from 0 to 65535.
     #[inline(always)]
     pub fn exact_pair<V: Floats>(&self, index: V::Bits) -> TexelPair<V, N> {
-        let (mut starts, mut words, decoded) = (index << 1, self.words, &mut None);
-        if self.first_wide > 0 {
-            // A copy, so that the other path need not keep the indices in memory.
-            let mut indices = [0; MOST_LANES];
-            index.store_slice(&mut indices[..V::LEN]);
-            words = bytemuck::cast_slice(
-                decoded.insert(decode_by_table(self.texture, &indices[..V::LEN])),
-            );
-            starts = V::from_bits(index).width().ramp().to_ints().cast_unsigned() << 2;
+        Self::unpack(self.wide_pair(V::from_bits(index).width(), &self.locate::<V>(index)))
+    }
+
+    /// The first half of that. Work that is done before the second hides the wait for these indices.
+    #[inline(always)]
+    pub fn locate<V: Floats>(&self, index: V::Bits) -> [u32; MOST_LANES] {
+        let mut indices = [0; MOST_LANES];
+        // A lane that holds no point may hold any index.
+        index.min(self.last).store_slice(&mut indices[..V::LEN]);
+        indices
+    }
+
+    /// The second half: the words of both texels, as if they were wide.
+    #[inline(always)]
+    pub fn wide_pair<V: Floats>(
+        &self,
+        width: Width<V>,
+        indices: &[u32; MOST_LANES],
+    ) -> [V::Bits; 4] {
+        if self.first_wide == 0 {
+            return V::Bits::gather_rows::<2, 1>(width.0, &indices[..V::LEN], self.words, 0)[0];
         }
-        Self::unpack(starts.gather4(words))
+        let decoded = decode_by_table(self.texture, &indices[..V::LEN]);
+        let starts = width.ramp().to_ints().cast_unsigned() << 2u32;
+        starts.gather4(bytemuck::cast_slice(&decoded))
     }
 
     /// Asks for the texels that [`Self::exact_pair`] will read to be brought into the cache.
@@ -189,7 +212,7 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
 
     /// A wide texel is two words of two channels.
     #[inline(always)]
-    fn unpack<V: Floats>(words: [V::Bits; 4]) -> TexelPair<V, N> {
+    pub fn unpack<V: Floats>(words: [V::Bits; 4]) -> TexelPair<V, N> {
         Self::each(
             #[inline(always)]
             |texel, channel| {

@@ -1,7 +1,7 @@
 //! Lets a kernel be written once, and run on sixteen lanes with AVX-512 and on eight elsewhere.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, f32x16, i32x8, i32x16};
+use fearless_simd::{f32x8, f32x16, i32x8, i32x16, u16x16, u16x32};
 
 use super::{LANES, Words};
 
@@ -28,6 +28,9 @@ pub(crate) trait Floats:
             Unsigned = Self::Bits,
         >;
 
+    /// Each word as two 16-bit numbers.
+    type Halves: SimdInt<Self::Cpu, Element = u16, ByteVector = Self::ByteVector>;
+
     /// Drops the fraction. Each lane must fit.
     fn to_ints(self) -> Self::Ints;
 
@@ -50,6 +53,7 @@ pub(crate) trait Floats:
 
 impl<S: Simd> Floats for f32x8<S> {
     type Ints = i32x8<S>;
+    type Halves = u16x16<S>;
 
     #[inline(always)]
     fn to_ints(self) -> Self::Ints {
@@ -69,6 +73,7 @@ impl<S: Simd> Floats for f32x8<S> {
 
 impl<S: Simd> Floats for f32x16<S> {
     type Ints = i32x16<S>;
+    type Halves = u16x32<S>;
 
     #[inline(always)]
     fn to_ints(self) -> Self::Ints {

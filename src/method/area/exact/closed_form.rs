@@ -19,7 +19,7 @@
 
 use fearless_simd::prelude::*;
 
-use crate::base::simd::Floats;
+use crate::base::simd::{Floats, MOST_LANES, Width};
 use crate::scene::material::TextureMap;
 use crate::shade::{Precision, TexelReader};
 
@@ -86,7 +86,7 @@ pub(super) fn integrate<V: Floats, const FIRST: usize, const N: usize>(
     let beyond = if is_nearest { 0.0 } else { 1.0 };
 
     let (mut sum, mut area, mut widest) = ([zero; N], zero, zero);
-    let (mut least, mut most) = ([width.splat(f32::MAX); N], [zero; N]);
+    let mut bounds = Bounds::new(width);
     for row in 0..=last_row.reduce_max() as i32 {
         // A lane that has run out of rows reads its last one again, and adds nothing.
         let (is_open, row) = (last_row.simd_ge(row as f32), last_row.min(row as f32));
@@ -111,7 +111,7 @@ pub(super) fn integrate<V: Floats, const FIRST: usize, const N: usize>(
         for turn in 0..=last_texel.reduce_max() as i32 / 2 {
             // A load brings two columns.
             let offset = first_column + last_texel.min(k);
-            let columns = texels.read(rows, offset, last_texel.simd_gt(k));
+            let (indices, wants_next) = texels.locate(rows, offset, last_texel.simd_gt(k));
             // Four turns read a cache line. The next row will need those above it.
             if turn % 4 == 0 {
                 texels.reader.prefetch::<V>(next_row + texels.wrapped(0, offset + 1.0));
@@ -121,6 +121,7 @@ pub(super) fn integrate<V: Floats, const FIRST: usize, const N: usize>(
                 true => step_integrals(&segments, ahead),
                 false => ramp_integrals(&segments, ahead),
             };
+            let columns = texels.read(&indices, wants_next, &mut bounds);
             for (column, next) in columns.iter().zip(&integrals) {
                 let next_step =
                     if is_nearest { *next } else { [ramp[0] - next[0], ramp[1] - next[1]] };
@@ -128,8 +129,6 @@ pub(super) fn integrate<V: Floats, const FIRST: usize, const N: usize>(
                 let of_lower = (step[0] - next_step[0]) - of_upper;
                 for (c, &[lower, upper]) in column.iter().enumerate() {
                     row_sum[c] += lower * of_lower + upper * of_upper;
-                    (least[c], most[c]) =
-                        (least[c].min(lower.min(upper)), most[c].max(lower.max(upper)));
                 }
                 (step, ramp) = (next_step, *next);
             }
@@ -143,6 +142,7 @@ pub(super) fn integrate<V: Floats, const FIRST: usize, const N: usize>(
 
     // A quad with no area in the texture gets some value in range, and the whole range for its error.
     let area = area.abs().max(1e-20).copysign(area);
+    let [least, most] = TexelReader::<FIRST, N>::unpack::<V>(bounds.words());
     let (mut mean, mut range) = (sum, zero);
     for c in 0..N {
         mean[c] = (sum[c] / area).max(least[c]).min(most[c]);
@@ -214,7 +214,7 @@ fn ramp_integrals<V: Floats, const K: usize>(
             let (height, pp) = (segment.height * share, p * p);
             // With t from 0 at the right end to 1 at the left: 3·∫ (u − k)² dt and 12·∫ (u − k)²·t dt.
             let squares = q * (p + q) + pp;
-            let leaning = squares + p * q + (pp + pp);
+            let leaning = (p + q) * (p + q) + (pp + pp);
             *whole += height * squares;
             *upper += height * (squares * segment.v - leaning * (share * (segment.rise * 0.25)));
         }
@@ -283,28 +283,42 @@ impl<'a, V: Floats, const FIRST: usize, const N: usize> Texels<'a, V, FIRST, N> 
         self.start + self.wrapped(1, offset) * self.stride
     }
 
-    /// A column of two rows, and the next in the lanes that want it. The others get the first again.
+    /// The indices of a column of two rows, and the lanes that want the next column and have one.
     #[inline(always)]
-    fn read(
+    fn locate(
         &self,
         rows: [V::Bits; 2],
         offset: V,
         mut wants_next: V::Mask,
-    ) -> [TexelColumn<V, N>; 2] {
+    ) -> ([[u32; MOST_LANES]; 2], V::Mask) {
         let column = self.wrapped(0, offset);
         if self.clamp[0] {
             let at = self.first[0] + offset;
             wants_next &= at.simd_ge(0.0) & at.simd_lt(self.size[0] - 1.0);
         }
-        let lower = self.reader.exact_pair::<V>(rows[0] + column);
-        let upper = self.reader.exact_pair::<V>(rows[1] + column);
-        let mut columns = [[[offset; 2]; N]; 2];
-        for c in 0..N {
-            columns[0][c] = [lower[0][c], upper[0][c]];
-            columns[1][c] = [
-                wants_next.select(lower[1][c], lower[0][c]),
-                wants_next.select(upper[1][c], upper[0][c]),
-            ];
+        let [lower, upper] = [rows[0] + column, rows[1] + column];
+        ([self.reader.locate::<V>(lower), self.reader.locate::<V>(upper)], wants_next)
+    }
+
+    /// Reads that column and the next. The lanes that want no next one get the first again.
+    #[inline(always)]
+    fn read(
+        &self,
+        indices: &[[u32; MOST_LANES]; 2],
+        wants_next: V::Mask,
+        bounds: &mut Bounds<V>,
+    ) -> [TexelColumn<V, N>; 2] {
+        let width = self.size[0].width();
+        let mut columns = [[[width.splat(0.0); 2]; N]; 2];
+        for (row, indices) in indices.iter().enumerate() {
+            let [a, b, c, d] = self.reader.wide_pair(width, indices);
+            let (c, d) = (V::select_words(wants_next, c, a), V::select_words(wants_next, d, b));
+            bounds.add([a, b]);
+            bounds.add([c, d]);
+            let [first, next] = TexelReader::<FIRST, N>::unpack::<V>([a, b, c, d]);
+            for c in 0..N {
+                (columns[0][c][row], columns[1][c][row]) = (first[c], next[c]);
+            }
         }
         columns
     }
@@ -312,3 +326,31 @@ impl<'a, V: Floats, const FIRST: usize, const N: usize> Texels<'a, V, FIRST, N> 
 
 /// For each channel, the lower texel and the upper.
 type TexelColumn<V, const N: usize> = [[V; 2]; N];
+
+/// The least and the greatest of some texels in each channel, as the two words of a wide texel.
+struct Bounds<V: Floats> {
+    least: [V::Halves; 2],
+    most: [V::Halves; 2],
+}
+
+impl<V: Floats> Bounds<V> {
+    #[inline(always)]
+    fn new(Width(simd): Width<V>) -> Self {
+        Self { least: [V::Halves::splat(simd, u16::MAX); 2], most: [V::Halves::splat(simd, 0); 2] }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, texel: [V::Bits; 2]) {
+        for (k, word) in texel.iter().enumerate() {
+            let channels: V::Halves = word.bitcast();
+            (self.least[k], self.most[k]) =
+                (self.least[k].min(channels), self.most[k].max(channels));
+        }
+    }
+
+    #[inline(always)]
+    fn words(&self) -> [V::Bits; 4] {
+        let Self { least, most } = self;
+        [least[0].bitcast(), least[1].bitcast(), most[0].bitcast(), most[1].bitcast()]
+    }
+}
