@@ -94,14 +94,7 @@ impl<T: SampledTarget> Target for T {
             triangle,
             self.offset(),
             #[inline(always)]
-            |run| {
-                // A large triangle is often hidden over many runs in a row, so this is predictable.
-                let hidden: V =
-                    SampledTarget::conservative_depth(self).get_from(width.0, run.first_pixel);
-                if (run.covered & ((run.depth + range) * MARGIN).simd_ge(hidden)).any_true() {
-                    self.draw_run(&run, index, range);
-                }
-            },
+            |run| self.draw_run(&run, index, range),
         );
     }
 

@@ -152,9 +152,8 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
             let (shift, most) = storage.field(FIRST + k);
             let full = (most << kept_shift(shift, most)) as f32;
             match storage {
-                Storage::Wide | Storage::Table => range * (1.0 / 65535.0),
+                Storage::Wide | Storage::Bytes | Storage::Table => range * (1.0 / 65535.0),
                 Storage::Roots => range * (1.0 / (full * full)),
-                Storage::Bytes => range * (1.0 / full),
             }
         })
     }
@@ -205,7 +204,12 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
                 let (shift, most) = storage.field(channel);
                 let kept = kept_shift(shift, most);
                 let code: V = field(words[texel], shift - kept, most << kept);
-                if storage == Storage::Roots { code * code } else { code }
+                // A byte gets the bits that it would have in a wide texel.
+                code * if storage == Storage::Roots {
+                    code
+                } else {
+                    code.width().splat(257.0 / (1 << kept) as f32)
+                }
             },
         )
     }

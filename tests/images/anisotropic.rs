@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use midline::{Camera, Frame, Method, Projection, Scene, TextureFilter};
+use midline::{Background, Camera, Frame, Method, Projection, Scene, TextureFilter};
 
 use crate::support::random::Random;
 use crate::support::{colors, linear, open, png, render, rms_error, settings, worst_error};
@@ -207,4 +207,26 @@ fn a_magnified_texture_is_read_bilinearly() {
     let scene = wall([[0.2, 0.1], [-0.1, 0.2]], COLOR, &texture);
     let bilinear = draw(&scene, &camera(32.0), [32; 2], Some(TextureFilter::Bilinear));
     assert_eq!(worst_error(&draw(&scene, &camera(32.0), [32; 2], None), &colors(&bilinear)), 0.0);
+}
+
+#[test]
+fn the_solid_part_of_a_cut_out_is_exactly_opaque_between_any_two_levels() {
+    // The one clear texel is far from all that is in view.
+    let map = png(256, 256, |x, y| [200, 90, 40, if (x, y) == (128, 128) { 0 } else { 255 }]);
+    let scene = wall([[1.0, 0.2], [0.1, 0.4]], COLOR, &map);
+    for filter in [TextureFilter::Anisotropic, TextureFilter::Trilinear] {
+        for step in 0..60 {
+            let mut settings = settings(Method::Abaa, [4, 4]);
+            (settings.texture_filter, settings.background) =
+                (Some(filter), Background::Transparent);
+            let frame = render(&scene, &camera(2.0 * 1.06f64.powi(step)), &settings);
+            for &[red, .., alpha] in frame.pixels() {
+                assert_eq!(alpha, 1.0, "{filter}, step {step}");
+                assert!(
+                    (f64::from(red) - linear(200)).abs() < 1e-5,
+                    "{filter}, step {step}: {red}"
+                );
+            }
+        }
+    }
 }

@@ -367,6 +367,26 @@ mod tests {
         }
     }
 
+    /// The last word of the second row, of pairs and of fours.
+    fn corners<V: Floats>(width: Width<V>, starts: &[u32], words: &[u32]) -> [Vec<u32>; 2] {
+        let [_, [_, of_pairs]] = V::Bits::gather_pairs(width.0, &starts[..V::LEN], words, 7);
+        let [_, [.., of_fours]] =
+            V::Bits::gather_rows::<2, 2>(width.0, &starts[..V::LEN], words, 9);
+        [of_pairs.as_slice().to_vec(), of_fours.as_slice().to_vec()]
+    }
+
+    #[test]
+    fn rows_that_lie_apart_are_read_up_to_the_last_word_and_no_further() {
+        let (words, starts) = (Vec::from_iter(100..147), PLACES.map(|place| place.min(17)));
+        for (_, level) in available_levels() {
+            let read = |words| at_every_level!(level, width => corners(width, &starts, words));
+            let [of_pairs, of_fours] = read(&words);
+            assert_eq!(of_pairs, starts.map(|start| 108 + start)[..of_pairs.len()]);
+            assert_eq!(of_fours, starts.map(|start| 112 + 2 * start)[..of_fours.len()]);
+            assert!(std::panic::catch_unwind(|| read(&words[..46])).is_err());
+        }
+    }
+
     #[test]
     fn a_table_is_read_alike_at_every_level() {
         let table = std::array::from_fn(|place| 100 + place as u32);

@@ -280,9 +280,6 @@ impl CrowdedPixels {
                 let shows =
                     depths.at(at)[1].simd_ge(floors.get::<_, V>(simd, first) * (1.0 - COPLANAR));
                 let lanes = shows & x.simd_ge(left - 1.0) & x.simd_le(right);
-                if !lanes.any_true() {
-                    return;
-                }
                 let across = each(
                     #[inline(always)]
                     |k| x * a[k] + c[k],
