@@ -12,10 +12,11 @@ use super::EdgePixels;
 use super::coverage_mask::DepthRange;
 use super::lattice::{Lattice, Sampled};
 use super::pixel_list::{PixelList, PixelSet, contains, members};
+use super::samples::{Samples, Tally, add_fragments};
 use crate::base::grid::{Grid, SIDE, corner_of};
-use crate::base::simd::{Column, Floats, List, MOST_LANES, Width, each, inlined, narrow, set_bits};
+use crate::base::simd::{Floats, List, MOST_LANES, Width, each, inlined, narrow, set_bits};
 use crate::raster::hi_z::HiZ;
-use crate::raster::{COPLANAR, NOTHING, Triangle, touched_box};
+use crate::raster::{COPLANAR, Triangle, touched_box};
 use crate::shade::Fragment;
 
 /// A micropolygon has less area than this, in pixels, and touches at most `LONGEST` columns and rows.
@@ -31,14 +32,7 @@ const DENSE: f64 = 0.25;
 const STRIPS: usize = 4;
 
 /// A triangle whose box is under this many pixels each way reaches too few strips to fill a vector.
-const SPECK: f32 = 0.75;
-
-/// Samples are tallied so many at a time, with a bit for each in a `u64`.
-const BAND: usize = 64;
-
-/// A triangle, and for the samples that it owns: the sums of their columns and of their rows, their
-/// count, and their subpixel areas.
-type Tally = (u32, [u32; 4]);
+const SMALL_BOX: f32 = 0.75;
 
 /// The samples of a tile's crowded pixels.
 pub(super) struct CrowdedPixels {
@@ -65,26 +59,6 @@ struct Listed {
     corner: [f32; 2],
     start: u32,
     is_fine: bool,
-}
-
-/// A depth buffer for sixteen samples.
-#[derive(Clone, Copy)]
-struct Samples {
-    depths: Column<f32, MOST_LANES>,
-    owners: Column<i32, MOST_LANES>,
-}
-
-impl Samples {
-    const EMPTY: Self = Self { depths: Column([0.0; _]), owners: Column([NOTHING; _]) };
-
-    /// The same test as [`DepthBuffer::depth_test`](crate::raster::DepthBuffer::depth_test).
-    #[inline(always)]
-    fn are_behind<V: Floats>(&self, first: usize, depths: V, triangle: u32) -> V::Mask {
-        let width = depths.width();
-        let is_later = self.owners.get::<_, V::Ints>(width.0, first).simd_lt(triangle as i32);
-        let margin = is_later.select(width.splat(1.0 - COPLANAR), width.splat(1.0 + COPLANAR));
-        depths.simd_ge(self.depths.get::<_, V>(width.0, first) * margin)
-    }
 }
 
 impl Default for CrowdedPixels {
@@ -220,7 +194,7 @@ impl CrowdedPixels {
                     let index = self.near[turn];
                     let triangle = &triangles[index as usize];
                     self.strips.clear(STRIPS * self.list.count);
-                    match longer_side(triangle) < SPECK {
+                    match longer_side(triangle) < SMALL_BOX {
                         true => self.list_strips_in_box(width.0, triangle),
                         false => self.list_strips(width, triangle),
                     }
@@ -415,53 +389,14 @@ impl CrowdedPixels {
         let mut tallies = std::mem::take(&mut self.tallies);
         for pixel in members(&self.set) {
             let lattice = self.lattice(lattices, pixel);
-            for (band, samples) in self.samples(lattice, pixel).as_chunks().0.iter().enumerate() {
-                tally(width, lattice, band, samples, &mut tallies);
-            }
-            let ([left, top], share) = (corner_of(pixel), 1.0 / lattice.len() as i32 as f32);
-            for (triangle, [x, y, owned, mask]) in tallies.drain(..) {
-                let mean = |sum: u32| (sum as i32 as f32 / owned as i32 as f32 + 0.5) * share;
-                let (at, weight) = ([left + mean(x), top + mean(y)], owned as i32 as f32 * share);
-                into.push(Fragment { pixel: pixel as u32, triangle, at, mask, weight });
-            }
+            add_fragments(
+                width,
+                (pixel, lattice),
+                self.samples(lattice, pixel),
+                &mut tallies,
+                into,
+            );
         }
         self.tallies = tallies;
-    }
-}
-
-/// Adds one band of a pixel's samples to the tallies of their owners.
-#[inline(always)]
-fn tally<V: Floats>(
-    width: Width<V>,
-    lattice: &Lattice,
-    band: usize,
-    samples: &[Samples; BAND / MOST_LANES],
-    tallies: &mut Vec<Tally>,
-) {
-    let owners = inlined(
-        #[inline(always)]
-        |first: usize| samples[first / MOST_LANES].owners.get::<_, V::Ints>(width.0, first),
-    );
-    let (mut left, of_earlier_bands) = (0, tallies.len());
-    for first in (0..BAND).step_by(V::LEN) {
-        left |= owners(first).simd_ne(NOTHING).to_bitmask() << first;
-    }
-    while let Some(sample) = set_bits(left).next() {
-        let owner = samples[sample / MOST_LANES].owners[sample];
-        let (mut owned, mut cells, mut areas) = (0, width.splat_word(0), width.splat_word(0));
-        for first in (0..BAND).step_by(V::LEN) {
-            let lanes = owners(first).simd_eq(owner);
-            let own = lattice.tally(width, band * BAND + first, lanes);
-            (owned, cells, areas) =
-                (owned | lanes.to_bitmask() << first, cells + own[0], areas | own[1]);
-        }
-        left ^= owned;
-        let cells = cells.reduce_sum();
-        let sums = [cells & 0xffff, cells >> 16, owned.count_ones(), areas.reduce_sum()];
-        match tallies[..of_earlier_bands].iter_mut().find(|(triangle, _)| *triangle == owner as u32)
-        {
-            Some((_, held)) => *held = std::array::from_fn(|k| held[k] + sums[k]),
-            None => tallies.push((owner as u32, sums)),
-        }
     }
 }

@@ -10,8 +10,8 @@
 //! 3. [`fragment_lists`] gives each subpixel area to the face that [`depth_test`] finds nearest.
 //! 4. Each face is shaded once, and weighted by the number of areas that it owns.
 //!
-//! Where faces are too small for midlines, the pixel is [`crowded`], and a [`lattice`] of samples
-//! takes the place of steps 2 and 3. Translucent faces are layers over the result.
+//! Where faces are too small for midlines, the pixel is [`crowded`], and a [`lattice`] of
+//! [`samples`] takes the place of steps 2 and 3. Translucent faces are layers over the result.
 
 pub(in crate::method) mod area;
 mod coverage_mask;
@@ -22,6 +22,7 @@ mod feature_edges;
 mod fragment_lists;
 mod lattice;
 mod pixel_list;
+mod samples;
 mod subpixels;
 pub(super) mod trace;
 

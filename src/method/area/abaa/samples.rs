@@ -1,0 +1,93 @@
+//! The depth buffer of a crowded pixel, and the fragments that its samples add up to.
+
+use fearless_simd::prelude::*;
+
+use super::lattice::Lattice;
+use crate::base::grid::corner_of;
+use crate::base::simd::{Column, Floats, MOST_LANES, Width, inlined, set_bits};
+use crate::raster::{COPLANAR, NOTHING};
+use crate::shade::Fragment;
+
+/// Samples are tallied so many at a time, with a bit for each in a `u64`.
+const BAND: usize = 64;
+
+/// A triangle, and for the samples that it owns: the sums of their columns and of their rows, their
+/// count, and their subpixel areas.
+pub(super) type Tally = (u32, [u32; 4]);
+
+/// A depth buffer for sixteen samples.
+#[derive(Clone, Copy)]
+pub(super) struct Samples {
+    pub depths: Column<f32, MOST_LANES>,
+    pub owners: Column<i32, MOST_LANES>,
+}
+
+impl Samples {
+    pub const EMPTY: Self = Self { depths: Column([0.0; _]), owners: Column([NOTHING; _]) };
+
+    /// The same test as [`DepthBuffer::depth_test`](crate::raster::DepthBuffer::depth_test).
+    #[inline(always)]
+    pub fn are_behind<V: Floats>(&self, first: usize, depths: V, triangle: u32) -> V::Mask {
+        let width = depths.width();
+        let is_later = self.owners.get::<_, V::Ints>(width.0, first).simd_lt(triangle as i32);
+        let margin = is_later.select(width.splat(1.0 - COPLANAR), width.splat(1.0 + COPLANAR));
+        depths.simd_ge(self.depths.get::<_, V>(width.0, first) * margin)
+    }
+}
+
+/// Makes a fragment of the samples that each triangle owns in a pixel. `tallies` is only room.
+#[inline(always)]
+pub(super) fn add_fragments<V: Floats>(
+    width: Width<V>,
+    (pixel, lattice): (usize, &Lattice),
+    samples: &[Samples],
+    tallies: &mut Vec<Tally>,
+    into: &mut Vec<Fragment>,
+) {
+    for (band, samples) in samples.as_chunks().0.iter().enumerate() {
+        tally(width, lattice, band, samples, tallies);
+    }
+    let ([left, top], share) = (corner_of(pixel), 1.0 / lattice.len() as i32 as f32);
+    for (triangle, [x, y, owned, mask]) in tallies.drain(..) {
+        let mean = |sum: u32| (sum as i32 as f32 / owned as i32 as f32 + 0.5) * share;
+        let (at, weight) = ([left + mean(x), top + mean(y)], owned as i32 as f32 * share);
+        into.push(Fragment { pixel: pixel as u32, triangle, at, mask, weight });
+    }
+}
+
+/// Adds one band of a pixel's samples to the tallies of their owners.
+#[inline(always)]
+fn tally<V: Floats>(
+    width: Width<V>,
+    lattice: &Lattice,
+    band: usize,
+    samples: &[Samples; BAND / MOST_LANES],
+    tallies: &mut Vec<Tally>,
+) {
+    let owners = inlined(
+        #[inline(always)]
+        |first: usize| samples[first / MOST_LANES].owners.get::<_, V::Ints>(width.0, first),
+    );
+    let (mut left, of_earlier_bands) = (0, tallies.len());
+    for first in (0..BAND).step_by(V::LEN) {
+        left |= owners(first).simd_ne(NOTHING).to_bitmask() << first;
+    }
+    while let Some(sample) = set_bits(left).next() {
+        let owner = samples[sample / MOST_LANES].owners[sample];
+        let (mut owned, mut cells, mut areas) = (0, width.splat_word(0), width.splat_word(0));
+        for first in (0..BAND).step_by(V::LEN) {
+            let lanes = owners(first).simd_eq(owner);
+            let own = lattice.tally(width, band * BAND + first, lanes);
+            (owned, cells, areas) =
+                (owned | lanes.to_bitmask() << first, cells + own[0], areas | own[1]);
+        }
+        left ^= owned;
+        let cells = cells.reduce_sum();
+        let sums = [cells & 0xffff, cells >> 16, owned.count_ones(), areas.reduce_sum()];
+        match tallies[..of_earlier_bands].iter_mut().find(|(triangle, _)| *triangle == owner as u32)
+        {
+            Some((_, held)) => *held = std::array::from_fn(|k| held[k] + sums[k]),
+            None => tallies.push((owner as u32, sums)),
+        }
+    }
+}
