@@ -19,8 +19,9 @@ use crate::base::polygon::edges;
 use crate::base::simd::{LANES, Lanes, interpolate, splat};
 use crate::filter::{GAUSS_4, Kernel};
 
-/// The longest part of an edge, in standard deviations, for which four points err by under 1e-6.
-const LONGEST: f64 = 2.0;
+/// The longest part of an edge, in standard deviations. At 2, the errors of the many edges under a
+/// filter add up to over 1e-6.
+const LONGEST: f64 = 1.25;
 /// A narrower Gaussian, in pixels, would cut a pixel's side into so many parts that this is slower.
 const NARROWEST: f64 = 0.2;
 /// The cut-off leaves a kink. It must be at under this share of the peak, as it is from 4σ on.
