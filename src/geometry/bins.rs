@@ -116,11 +116,11 @@ impl Batch {
         &mut self,
         tiling: &Tiling,
         corners: &[&Vertex; 3],
-        face: [u32; 2],
+        [base, face]: [u32; 2],
         words: &[u32; 3],
     ) {
         let points = each(|k| corners[k].point);
-        tiling.for_each_reached(&points, |tile| self.push::<IN_RUNS>(tile, face, *words));
+        tiling.for_each_reached(&points, |tile| self.push::<IN_RUNS>(tile, [base, face], *words));
     }
 
     /// Returns whether it is a front face.

@@ -164,7 +164,7 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
         Self::unpack(self.wide_pair(V::from_bits(index).width(), &self.locate::<V>(index)))
     }
 
-    /// The first half of that. Work that is done before the second hides the wait for these indices.
+    /// The first half of [`Self::exact_pair`]. Work between the halves hides the wait for its indices.
     #[inline(always)]
     pub fn locate<V: Floats>(&self, index: V::Bits) -> [u32; MOST_LANES] {
         let mut indices = [0; MOST_LANES];
@@ -204,11 +204,10 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
                 let (shift, most) = storage.field(channel);
                 let kept = kept_shift(shift, most);
                 let code: V = field(words[texel], shift - kept, most << kept);
-                // A byte gets the bits that it would have in a wide texel.
-                code * if storage == Storage::Roots {
-                    code
-                } else {
-                    code.width().splat(257.0 / (1 << kept) as f32)
+                match storage {
+                    Storage::Roots => code * code,
+                    // A byte gets the very value that it would have in a wide texel.
+                    _ => code * (257.0 / (1 << kept) as f32),
                 }
             },
         )

@@ -72,17 +72,16 @@ impl Shader {
             self.points.push(Points::default());
         }
         dispatch!(tile.job.simd, simd => {
-                   self.runs.sort(simd, whole, pixels);
-                   let [single, even, uneven] = self.runs.lists();
-                   for &run in single.iter().chain(even) {
-        let first = usize::from(run) * LANES;
-                       self.surfaces.see(&[whole[first], whole[first + LANES - 1]]);
-                   }
-                   uneven.iter().for_each(|&run| self.surfaces.see(&whole.run(run.into())));
-                   self.surfaces.admit_seen(simd);
-                   self.surfaces.set_up(tile);
-                   self.paint_runs(simd, tile, whole, sampling, pixels);
-               });
+            self.runs.sort(simd, whole, pixels);
+            let [single, even, uneven] = self.runs.lists();
+            for first in single.iter().chain(even).map(|&run| usize::from(run) * LANES) {
+                self.surfaces.see(&[whole[first], whole[first + LANES - 1]]);
+            }
+            uneven.iter().for_each(|&run| self.surfaces.see(&whole.run(run.into())));
+            self.surfaces.admit_seen(simd);
+            self.surfaces.set_up(tile);
+            self.paint_runs(simd, tile, whole, sampling, pixels);
+        });
     }
 
     #[inline(always)]
