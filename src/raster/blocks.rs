@@ -46,15 +46,11 @@ impl Blocks {
                 0 => (table - 1, 1 << (table - 1)),
                 k => (table - LEVELS, BLOCK << (k - 1)),
             };
-            let own = &self.0.0[from * COUNT..][..COUNT];
-            let (next, mut least) = (&self.0.0[from * COUNT + half..][..COUNT], [0.0; COUNT]);
             for first in (0..COUNT).step_by(V::LEN) {
-                let lanes = first..first + V::LEN;
-                V::from_slice(simd, &own[lanes.clone()])
-                    .min(V::from_slice(simd, &next[lanes.clone()]))
-                    .store_slice(&mut least[lanes]);
+                let own: V = self.0.get(simd, from * COUNT + first);
+                let next: V = self.0.get_from(simd, from * COUNT + first + half);
+                self.0.set(table * COUNT + first, own.min(next));
             }
-            self.0.0[table * COUNT..][..COUNT].copy_from_slice(&least);
         }
     }
 

@@ -83,10 +83,11 @@ pub(crate) fn for_each_run<V: Floats>(
 
         let mut visit_run = inlined(
             #[inline(always)]
-            |step: usize, column: usize, x: V| {
+            |step: usize, column: usize| {
+                let x = width.ramp() + column as i32 as f32;
                 let (first, end) = (ends[step], ends[step + 4]);
                 visit(Run {
-                    first_pixel: (row + step) % SIDE * SIDE + column,
+                    first_pixel: (row + step) % SIDE * SIDE + column.min(SIDE - V::LEN),
                     covered: x.simd_ge(first) & x.simd_lt(end),
                     depth: ((x - first) * plane.per_x as f32 + depths[step])
                         .max(farthest)
@@ -98,9 +99,8 @@ pub(crate) fn for_each_run<V: Floats>(
             // Most triangles are this narrow. An empty run costs less than a branch to skip it.
             let mut column = first_column.min(SIDE - runs * V::LEN);
             loop {
-                let x = width.ramp() + column as i32 as f32;
                 for step in 0..4 {
-                    visit_run(step, column.min(SIDE - V::LEN), x);
+                    visit_run(step, column);
                 }
                 column += V::LEN;
                 if column >= end_column {
@@ -111,11 +111,8 @@ pub(crate) fn for_each_run<V: Floats>(
             let columns: [i32; LANES] = ends.to_int::<i32x8<_>>().into();
             for step in 0..4 {
                 let (first, end) = (columns[step] as usize, columns[step + 4] as usize);
-                let mut column = first / V::LEN * V::LEN;
-                let mut x = width.ramp() + column as i32 as f32;
-                while column < end.min(SIDE) {
-                    visit_run(step, column % SIDE / V::LEN * V::LEN, x);
-                    (column, x) = (column + V::LEN, x + V::LEN as f32);
+                for run in first / V::LEN..end.div_ceil(V::LEN) {
+                    visit_run(step, run * V::LEN);
                 }
             }
         }

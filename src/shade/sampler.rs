@@ -51,22 +51,17 @@ pub(super) fn wrap<V: Floats>(clamp: [bool; 2], [u, v]: [V; 2]) -> [V; 2] {
 pub(super) fn describe<V: Floats>(map: &TextureMap, level: V) -> [V::Bits; 4] {
     let level: V::Bits = level.to_ints().bitcast();
     if level.simd_eq(level[0]).all_true() {
-        describe_one(Width::<V>(level.token()), map.texture.levels[level[0] as usize])
+        let Level { width, height, start, stride } = map.texture.levels[level[0] as usize];
+        let lanes = Width::<V>(level.token());
+        [
+            lanes.splat_word(width),
+            lanes.splat_word(height),
+            lanes.splat_word(start),
+            lanes.splat_word(stride),
+        ]
     } else {
         (level << 2).gather4(bytemuck::cast_slice(&map.texture.levels))
     }
-}
-
-/// The same where all lanes read one level.
-#[inline(always)]
-fn describe_one<V: Floats>(lanes: Width<V>, level: Level) -> [V::Bits; 4] {
-    let Level { width, height, start, stride } = level;
-    [
-        lanes.splat_word(width),
-        lanes.splat_word(height),
-        lanes.splat_word(start),
-        lanes.splat_word(stride),
-    ]
 }
 
 /// The four texels around each sample.

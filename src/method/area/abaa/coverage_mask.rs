@@ -81,24 +81,33 @@ pub(super) struct CoverageMasks<V: Floats> {
 /// Finds the masks of one triangle after another.
 #[derive(Default)]
 pub(super) struct MaskBuilder {
+    vectors: Box<Column<[u16; 2], { PIXELS / LANES }>>,
+}
+
+/// A triangle, and the listed pixels in which it needs masks.
+pub(super) struct Candidates<'a> {
+    triangle: &'a Triangle,
+    subpixels: &'a Subpixels,
+    edges: [Edge<'a>; 3],
+    depths: DepthRange,
+    list: &'a PixelList,
     /// The first place of each chosen vector, and a bit for each of its chosen lanes.
-    chosen: Box<Column<[u16; 2], { PIXELS / LANES }>>,
-    count: usize,
+    vectors: &'a [[u16; 2]],
 }
 
 impl MaskBuilder {
     /// Chooses the listed pixels that the triangle may reach, and where it is not behind their
-    /// conservative depth. Returns its edges if there are any such.
+    /// conservative depth. `None` if there are none.
     #[inline(always)]
     pub fn choose<'a, V: Floats>(
-        &mut self,
+        &'a mut self,
         width: Width<V>,
-        (triangle, subpixels): (&Triangle, &'a Subpixels),
-        list: &PixelList,
+        (triangle, subpixels): (&'a Triangle, &'a Subpixels),
+        list: &'a PixelList,
         conservative_depth: &Grid<f32>,
-    ) -> Option<[Edge<'a>; 3]> {
+    ) -> Option<Candidates<'a>> {
         let edges = Edge::all_of(width.0, subpixels, triangle);
-        let (depths, chosen, mut count) = (DepthRange::of(triangle), &mut *self.chosen, 0);
+        let (depths, chosen, mut count) = (DepthRange::of(triangle), &mut *self.vectors, 0);
         list.for_each_near::<V>(
             touched_box(width.0, triangle),
             #[inline(always)]
@@ -113,28 +122,28 @@ impl MaskBuilder {
                 count += usize::from(lanes.to_bitmask() != 0);
             },
         );
-        self.count = count;
-        (count > 0).then_some(edges)
+        let vectors = &chosen.0[..count];
+        (count > 0).then_some(Candidates { triangle, subpixels, edges, depths, list, vectors })
     }
+}
 
-    /// Visits the chosen vectors in which the triangle covers some subpixel areas.
+impl Candidates<'_> {
+    /// Visits the vectors in which the triangle covers some subpixel areas.
     #[inline(always)]
     pub fn for_each_vector<V: Floats>(
         &self,
         width: Width<V>,
-        (triangle, edges): (&Triangle, &[Edge; 3]),
-        list: &PixelList,
-        (subpixels, coverage): (&Subpixels, Coverage),
+        coverage: Coverage,
         mut visit: impl FnMut(CoverageMasks<V>),
     ) {
+        let Self { triangle, subpixels, edges, depths, list, vectors } = self;
         let count = subpixels.pattern.count() as i32;
         let (none, full) = (width.splat_word(0), width.splat_word(subpixels.pattern.full));
         // The first row of subpixel areas, counted down the tile, at or below each corner.
         let ([_, corner_y], _) = triangle.edges_in_lanes(width.0);
         let first_below = narrow((corner_y * f64::from(count) - 0.5).ceil());
-        let depths = DepthRange::of(triangle);
 
-        for &[first, lanes] in &self.chosen.0[..self.count] {
+        for &[first, lanes] in *vectors {
             let at @ [x, y] = list.corners(width, first as usize);
             // For each corner, the mask of the rows at or below it. Bit i is row i, so that is a
             // shift, and an edge's rows are the XOR of its two ends' masks.

@@ -160,17 +160,15 @@ impl Abaa {
             list.find_near(width.0, depth.triangles, among, &mut self.near);
             for &index in &self.near {
                 let triangle = &depth.triangles[index as usize];
-                if let Some(edges) = self.mask_builder.choose(
+                if let Some(candidates) = self.mask_builder.choose(
                     width,
                     (triangle, depth.subpixels),
                     list,
                     &self.fragment_lists.conservative_depth,
                 ) {
-                    self.mask_builder.for_each_vector(
+                    candidates.for_each_vector(
                         width,
-                        (triangle, &edges),
-                        list,
-                        (depth.subpixels, depth.coverage),
+                        depth.coverage,
                         #[inline(always)]
                         |covered| self.fragment_lists.insert(index, covered, list, depth),
                     );
@@ -215,14 +213,12 @@ impl Abaa {
                     &mut add,
                 );
             }
-            if let Some(edges) =
+            if let Some(candidates) =
                 self.mask_builder.choose(width, (triangle, depth.subpixels), all, hidden)
             {
-                self.mask_builder.for_each_vector(
+                candidates.for_each_vector(
                     width,
-                    (triangle, &edges),
-                    all,
-                    (depth.subpixels, depth.coverage),
+                    depth.coverage,
                     #[inline(always)]
                     |CoverageMasks { first, masks, .. }| {
                         for lane in set_bits(masks.simd_ne(0).to_bitmask()) {

@@ -155,8 +155,8 @@ fn record_masks(
             let width = Width::eight(simd);
             if let Some(lattice) = lattice {
                 Sampled::new(simd, triangle).for_each_run(Width::eight(simd), lattice, pixel, |first, covered, _| mask |= lattice.tally(Width::eight(simd), first, covered)[1].reduce_sum());
-            } else if let Some(edges) = mask_builder.choose(width, (triangle, measure.0), &list, &Grid::boxed(0.0)) {
-                mask_builder.for_each_vector(width, (triangle, &edges), &list, measure, |it| mask = it.masks[0]);
+            } else if let Some(candidates) = mask_builder.choose(width, (triangle, measure.0), &list, &Grid::boxed(0.0)) {
+                candidates.for_each_vector(width, measure.1, |it| mask = it.masks[0]);
             }
         });
         let (count, all) = (mask.count_ones(), pattern.points.len());

@@ -24,6 +24,7 @@ mod level;
 mod lighting;
 mod maps;
 mod mean;
+mod node_weights;
 mod patches;
 mod placement;
 mod quad;

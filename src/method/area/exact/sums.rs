@@ -4,7 +4,7 @@ use glam::{DVec4, Vec4};
 
 use crate::base::grid::{Grid, SIDE};
 use crate::base::plane::{greater, lesser};
-use crate::base::simd::{dispatch, inlined};
+use crate::base::simd::dispatch;
 use crate::raster::{Pixels, Tile};
 
 pub(super) struct Sums {
@@ -50,26 +50,12 @@ impl Sums {
         let around =
             |at: usize| at.saturating_sub(apron).max(apron)..(at + apron + 1).min(SIDE - apron);
         let columns = around(column);
-        let in_row = inlined(
-            #[inline(always)]
-            |y: usize| {
-                let first = (y + apron - row) * (2 * apron + 1) + columns.start + apron - column;
-                (y * SIDE + columns.start..y * SIDE + columns.end.max(columns.start), first..)
-            },
-        );
         dispatch!(tile.job.simd, _simd => for y in around(row) {
-            let (pixels, places) = in_row(y);
-            for (sum, place) in self.colors.0[pixels].iter_mut().zip(places) {
-                *sum += color(place);
+            let first = (y + apron - row) * (2 * apron + 1) + columns.start + apron - column;
+            for (x, place) in columns.clone().zip(first..) {
+                self.add(y * SIDE + x, triangle, color(place));
             }
         });
-        if let Some(terms) = &mut self.terms {
-            for (pixels, places) in around(row).map(in_row) {
-                for (terms, place) in terms[pixels].iter_mut().zip(places) {
-                    merge(terms, triangle, color(place));
-                }
-            }
-        }
     }
 
     /// `errors` are those within each pixel's own square.

@@ -14,11 +14,12 @@ use fearless_simd::prelude::*;
 use glam::{DVec2, Mat4, Vec4};
 
 use super::gauss::{Gauss, NODES};
+use super::node_weights::NodeWeights;
 use super::quad::{Quad, WHOLE_PIXEL};
 use crate::base::grid::SIDE;
 use crate::base::polygon::{Polygon, edges};
-use crate::base::simd::{LANES, Lanes, dispatch, inlined, interpolate, splat};
-use crate::filter::{BoundaryIntegral, Edge, Irregularity, Kernel, OutlineQuadrature, Symmetry};
+use crate::base::simd::{LANES, Lanes, dispatch, splat};
+use crate::filter::{BoundaryIntegral, Edge, Irregularity, Kernel, OutlineQuadrature};
 use crate::raster::Tile;
 
 /// A quad adds to the square of pixels around its own, as far as the filter reaches. Values for
@@ -28,23 +29,13 @@ pub(super) struct Wide {
     /// What the tables were made for.
     kernel: Option<Kernel>,
     pub irregularity: Irregularity,
-    /// The filter's profile, scaled to pixels.
-    profile: Vec<f32>,
-    /// Whether it is radial and yet, within its rim, a product of its profile along each axis, as
-    /// the Gaussian is. That takes far fewer look-ups.
-    is_round_product: bool,
+    nodes: NodeWeights,
     /// The neighbourhood of volumes over a whole pixel, and over the last other quad.
     of_whole_pixel: Vec<f64>,
     volumes: Vec<f64>,
     quadrature: Option<OutlineQuadrature>,
     boundary: BoundaryIntegral,
     lines: Vec<Edge>,
-    /// A neighbourhood of each node's weight, for eight patches.
-    node_weights: Vec<[Lanes; NODES]>,
-    /// For each column of the neighbourhood and then each row: the nodes' squared offsets from its
-    /// centres, and the profile there.
-    squares: Vec<[Lanes; NODES]>,
-    profiles: Vec<[Lanes; NODES]>,
     residuals: Vec<[Lanes; 4]>,
 }
 
@@ -55,18 +46,9 @@ impl Wide {
             return;
         }
         (self.kernel, self.irregularity) = (Some(kernel.clone()), Irregularity::of(kernel));
-        let (profile, radius) = (kernel.shape.profile(), kernel.radius);
-        let scale =
-            if kernel.shape.symmetry == Symmetry::Radial { radius * radius } else { radius };
-        self.profile = profile.iter().map(|weight| (weight / scale) as f32).collect();
-        let weight = |x: f64, y: f64| kernel.shape.weight(x, y) / profile[0];
-        let mut places = (0..64 * 64).map(|k| DVec2::new((k % 64).into(), (k / 64).into()) / 63.0);
-        self.is_round_product = kernel.shape.symmetry == Symmetry::Radial
-            && places.all(|at| {
-                at.length() >= 1.0
-                    || (weight(at.x, at.y) - weight(at.x, 0.0) * weight(0.0, at.y)).abs() < 1e-6
-            });
-        self.quadrature = self.is_round_product.then(|| OutlineQuadrature::new(kernel)).flatten();
+        self.nodes = NodeWeights::new(kernel);
+        self.quadrature =
+            self.nodes.is_round_product.then(|| OutlineQuadrature::new(kernel)).flatten();
         self.measure(tile, &WHOLE_PIXEL);
         self.of_whole_pixel.clone_from(&self.volumes);
     }
@@ -145,71 +127,12 @@ impl Wide {
 
     /// Finds the filter's weight at each node of the patches that were just integrated.
     pub fn weigh_nodes(&mut self, tile: &Tile, gauss: &Gauss) {
-        dispatch!(tile.job.simd, simd => self.weigh_lanes(simd, &tile.job.kernel, gauss));
-    }
-
-    #[inline(always)]
-    fn weigh_lanes<S: Simd>(&mut self, simd: S, kernel: &Kernel, gauss: &Gauss) {
-        let Self { profile, is_round_product, node_weights, squares, profiles, .. } = self;
-        let (width, radius) = (2 * kernel.apron + 1, kernel.radius as f32);
-        let (per_pixel, zero) = ((profile.len() - 1) as f32 / radius, splat(simd, 0.0));
-        let lanes = inlined(
-            #[inline(always)]
-            |values: Lanes| f32x8::simd_from(simd, values),
-        );
-        node_weights.resize(width * width, [[0.0; LANES]; NODES]);
-        squares.resize(2 * width, [[0.0; LANES]; NODES]);
-        profiles.resize(2 * width, [[0.0; LANES]; NODES]);
-        for (line, (squares, places)) in squares.iter_mut().zip(&mut *profiles).enumerate() {
-            let (axis, step) = if line < width { (0, line) } else { (1, line - width) };
-            let shift = (kernel.apron as i32 - step as i32) as f32 - 0.5;
-            for node in 0..NODES {
-                let offset = (lanes(gauss.places[node][axis]) + shift).abs();
-                squares[node] = (offset * offset).into();
-                places[node] = (offset * per_pixel).into();
-            }
-        }
-        let is_radial = kernel.shape.symmetry == Symmetry::Radial;
-        let (is_product, rim) = (!is_radial || *is_round_product, radius * radius);
-        if is_product {
-            interpolate(simd, profile, profiles.as_flattened_mut());
-            // The rows take on the nodes' own weights, once for all their columns.
-            let scale = if is_radial { 1.0 / profile[0] } else { 1.0 };
-            for row in &mut profiles[width..] {
-                for (value, &weight) in row.iter_mut().zip(&gauss.weights) {
-                    *value = (lanes(*value) * lanes(weight) * scale).into();
-                }
-            }
-        }
-        for (row, in_row) in (width..).zip(node_weights.chunks_mut(width)) {
-            for (column, weights) in in_row.iter_mut().enumerate() {
-                let (xx, yy) = (&squares[column], &squares[row]);
-                if is_product {
-                    let (across, down) = (&profiles[column], &profiles[row]);
-                    for (node, weight) in weights.iter_mut().enumerate() {
-                        let (xx, yy) = (lanes(xx[node]), lanes(yy[node]));
-                        let is_within = if is_radial { xx + yy } else { xx.max(yy) }.simd_le(rim);
-                        *weight =
-                            is_within.select(lanes(across[node]) * lanes(down[node]), zero).into();
-                    }
-                    continue;
-                }
-                for (node, place) in weights.iter_mut().enumerate() {
-                    *place = ((lanes(xx[node]) + lanes(yy[node])).sqrt() * per_pixel).into();
-                }
-                interpolate(simd, profile, weights);
-                for (node, weight) in weights.iter_mut().enumerate() {
-                    let is_within = (lanes(xx[node]) + lanes(yy[node])).simd_le(rim);
-                    *weight =
-                        is_within.select(lanes(*weight) * lanes(gauss.weights[node]), zero).into();
-                }
-            }
-        }
+        dispatch!(tile.job.simd, simd => self.nodes.weigh(simd, &tile.job.kernel, gauss));
     }
 
     /// Finds the mean of K·(f − c) over each patch for one layer, whose c are `bases`.
     pub fn weigh_layer(&mut self, tile: &Tile, gauss: &Gauss, layer: usize, bases: &[Lanes; 4]) {
-        self.residuals.resize(self.node_weights.len(), [[0.0; LANES]; 4]);
+        self.residuals.resize(self.nodes.weights.len(), [[0.0; LANES]; 4]);
         dispatch!(tile.job.simd, simd => {
             let mut differences = [[splat(simd, 0.0); 4]; NODES];
             for (difference, color) in differences.iter_mut().zip(&gauss.layers[layer]) {
@@ -217,7 +140,7 @@ impl Wide {
                     difference[c] = f32x8::simd_from(simd, color[c]) - f32x8::simd_from(simd, bases[c]);
                 }
             }
-            for (residual, weights) in self.residuals.iter_mut().zip(&self.node_weights) {
+            for (residual, weights) in self.residuals.iter_mut().zip(&self.nodes.weights) {
                 let mut sums = [splat(simd, 0.0); 4];
                 for (difference, &weight) in differences.iter().zip(weights) {
                     for c in 0..4 {
