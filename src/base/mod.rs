@@ -8,3 +8,4 @@ pub(crate) mod polygon;
 pub(crate) mod progress;
 pub(crate) mod simd;
 pub(crate) mod srgb;
+pub(crate) mod stream;

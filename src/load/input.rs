@@ -2,14 +2,11 @@
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
+use std::io::{self, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 
 use crate::base::error::{Error, Result};
-
-pub(super) trait Stream: BufRead + Seek {}
-
-impl<T: BufRead + Seek> Stream for T {}
+use crate::base::stream::Stream;
 
 pub(super) struct Input {
     /// What messages call it. A member of an archive is named as if the archive were a folder.

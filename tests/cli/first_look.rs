@@ -100,12 +100,12 @@ fn a_jpeg_is_close_to_the_png_and_holds_its_recipe() {
     let sandbox = Sandbox::new();
     let command = format!("card.obj {FRONT} --size 64x32");
     sandbox.succeed(&format!("render {command} -o out.jpg"));
-    let (jpeg, png) = (sandbox.read_image("out.jpg").into_rgba8(), sandbox.png(&command));
+    let file = std::fs::read(sandbox.path("out.jpg")).unwrap();
+    let jpeg = zune_jpeg::JpegDecoder::new(std::io::Cursor::new(&file)).decode().unwrap();
+    let png = image::DynamicImage::from(sandbox.png(&command)).into_rgb8();
+    assert_eq!(jpeg.len(), png.len());
     assert!(jpeg.iter().zip(png.iter()).all(|(a, b)| a.abs_diff(*b) < 12));
-    assert!(
-        String::from_utf8_lossy(&std::fs::read(sandbox.path("out.jpg")).unwrap())
-            .contains("method = \"abaa\"")
-    );
+    assert!(String::from_utf8_lossy(&file).contains("method = \"abaa\""));
     let refusal = sandbox.run(&format!("render {command} -o clear.jpg --background transparent"));
     assert!(refusal.status == Some(2) && refusal.stderr.contains("no alpha"));
 }

@@ -1,8 +1,5 @@
 //! EXR as renderers write it: half or float, scan lines or tiles, with layers or cropped.
 
-use std::fs::File;
-use std::io::BufReader;
-
 use exr::block::lines::LineRef;
 use exr::block::reader::ChunksReader;
 use exr::meta::attribute::{Chromaticities, SampleType};
@@ -12,6 +9,7 @@ use exr::prelude::{Text, Vec2, f16};
 use super::{Fault, blank};
 use crate::base::error::Warning;
 use crate::base::grid::MAX_SIDE;
+use crate::base::stream::Stream;
 use crate::image::Frame;
 use crate::image::frame::pixel_count;
 
@@ -21,7 +19,7 @@ const SRGB_PRIMARIES: [[f32; 2]; 4] = [[0.64, 0.33], [0.3, 0.6], [0.15, 0.06], [
 /// What renderers call the finished picture, in lower case.
 const FINISHED: [&str; 5] = ["combined", "rgba", "rgb", "beauty", "c"];
 
-pub(super) fn decode(file: BufReader<File>, wanted: Option<&str>) -> Result<Frame, Fault> {
+pub(super) fn decode(file: Box<dyn Stream>, wanted: Option<&str>) -> Result<Frame, Fault> {
     let reader = exr::block::read(file, false)?;
     let headers = reader.headers().to_vec();
     for header in &headers {

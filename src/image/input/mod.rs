@@ -35,8 +35,8 @@ impl Frame {
         let mut file = BufReader::new(File::open(path).map_err(unreadable)?);
         let decoded = match file.fill_buf().map_err(unreadable)? {
             [0x89, b'P', b'N', b'G', ..] if layer.is_some() => Err("a PNG has no layers".into()),
-            [0x89, b'P', b'N', b'G', ..] => png::decode(file),
-            [0x76, 0x2f, 0x31, 0x01, ..] => exr::decode(file, layer),
+            [0x89, b'P', b'N', b'G', ..] => png::decode(Box::new(file)),
+            [0x76, 0x2f, 0x31, 0x01, ..] => exr::decode(Box::new(file), layer),
             _ => Err("it is neither a PNG nor an EXR image".into()),
         };
         let mut frame = decoded.map_err(|fault| Error::Content {

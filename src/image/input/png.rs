@@ -1,14 +1,12 @@
 //! PNG of any colour type and depth.
 
-use std::fs::File;
-use std::io::BufReader;
-
 use super::{Fault, blank, zeroed};
 use crate::base::error::Warning;
 use crate::base::srgb;
+use crate::base::stream::Stream;
 use crate::image::Frame;
 
-pub(super) fn decode(file: BufReader<File>) -> Result<Frame, Fault> {
+pub(super) fn decode(file: Box<dyn Stream>) -> Result<Frame, Fault> {
     let mut decoder = png::Decoder::new(file);
     // Palettes, colour keys and small depths all become 8 or 16 bits a channel.
     decoder.set_transformations(png::Transformations::EXPAND);

@@ -2,8 +2,7 @@
 
 use std::io::{self, Write};
 
-use image::ExtendedColorType;
-use image::codecs::jpeg::JpegEncoder;
+use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
 
 use super::SOFTWARE;
 use super::atomic::Sink;
@@ -21,9 +20,11 @@ pub(super) fn encode(frame: &Frame, file: &mut Sink) -> io::Result<()> {
     }
     let rgb: Vec<u8> =
         words.iter().flat_map(|word| [16, 8, 0].map(|shift| (word >> shift) as u8)).collect();
-    let (mut bytes, [width, height]) = (Vec::new(), frame.size);
-    let mut encoder = JpegEncoder::new_with_quality(&mut bytes, QUALITY);
-    encoder.encode(&rgb, width, height, ExtendedColorType::Rgb8).map_err(io::Error::other)?;
+    let [width, height] = frame.size.map(|side| u16::try_from(side).map_err(io::Error::other));
+    let mut bytes = Vec::new();
+    let mut encoder = Encoder::new(&mut bytes, QUALITY);
+    encoder.set_sampling_factor(SamplingFactor::R_4_4_4);
+    encoder.encode(&rgb, width?, height?, ColorType::Rgb).map_err(io::Error::other)?;
 
     // The recipe goes in a comment, after the start marker and the JFIF segment that must come first.
     let (head, rest) = bytes.split_at(4 + usize::from(u16::from_be_bytes([bytes[4], bytes[5]])));

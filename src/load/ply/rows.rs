@@ -13,7 +13,8 @@ use ply_rs_bw::ply::{
 };
 
 use crate::base::error::{Error, Result};
-use crate::load::input::{Input, Stream};
+use crate::base::stream::Stream;
+use crate::load::input::Input;
 use crate::load::number::Numbers;
 use crate::load::text::{Lines, decode};
 use crate::load::{content_error, one_line, quoted};

@@ -43,11 +43,20 @@ fn every_lossless_format_and_depth_gives_the_same_linear_texels() {
 }
 
 #[test]
-fn a_misnamed_jpeg_is_read_by_its_content() {
+fn a_jpeg_of_any_colour_space_is_read_by_its_content_though_misnamed() {
+    use jpeg_encoder::{ColorType, Encoder};
     let folder = Folder::new();
-    let image = RgbImage::from_pixel(8, 8, Rgb([128; 3]));
-    image.save_with_format(folder.path("model/a.png"), image::ImageFormat::Jpeg).unwrap();
-    assert_eq!(texel(&color_texture(&folder, "a.png"), 3, 3), [MID, MID, MID, FULL]);
+    let greys: [(_, &[u8]); 3] = [
+        (ColorType::Luma, &[128]),
+        (ColorType::Rgb, &[128; 3]),
+        (ColorType::Cmyk, &[0, 0, 0, 127]),
+    ];
+    for (colors, grey) in greys {
+        let encoder = Encoder::new_file(folder.path("model/a.png"), 100).unwrap();
+        encoder.encode(&grey.repeat(9 * 5), 9, 5, colors).unwrap();
+        let texture = color_texture(&folder, "a.png");
+        assert_eq!(texel(&texture, 8, 4), [MID, MID, MID, FULL], "{colors:?}");
+    }
 }
 
 #[test]

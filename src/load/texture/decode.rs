@@ -5,9 +5,11 @@ use std::fmt::Display;
 use exr::prelude::{ReadChannels, ReadLayers};
 use image::{DynamicImage, ImageBuffer, ImageDecoder, ImageFormat, ImageReader, Limits, Rgba};
 
+use super::jpeg::Jpeg;
 use super::picture::Picture;
 use super::tiff;
-use crate::load::input::{Input, Stream};
+use crate::base::stream::Stream;
+use crate::load::input::Input;
 use crate::load::one_line;
 use crate::scene::texture::Curve;
 
@@ -36,6 +38,7 @@ pub(super) fn unreadable(cause: impl Display) -> Fault {
 #[derive(Clone, Copy)]
 enum Codec {
     Common(ImageFormat),
+    Jpeg,
     Dds,
     /// The grey and paletted kinds, which the image crate leaves out.
     OddTiff,
@@ -62,6 +65,10 @@ impl Header {
         let format = format.map_err(|_| unreadable("its format is not known"))?;
         let (codec, size, [channels, bytes]) = match (format, reader(input, format)?.into_decoder())
         {
+            (ImageFormat::Jpeg, _) => {
+                let jpeg = Jpeg::open(input)?;
+                (Codec::Jpeg, jpeg.size, [jpeg.channels; 2])
+            }
             (ImageFormat::Dds, _) => {
                 let decoder = dds_decoder(input)?;
                 let (size, is_deep) =
@@ -116,6 +123,7 @@ pub(super) fn decode(
 ) -> Result<Picture, Fault> {
     let image = match header.codec {
         Codec::Common(format) => reader(input, format)?.decode().map_err(unreadable),
+        Codec::Jpeg => Jpeg::open(input)?.decode(),
         Codec::Dds => decode_dds(input, header),
         Codec::OddTiff => tiff::grey_or_paletted(input),
         Codec::GreyExr => grey_exr(input),
@@ -126,7 +134,7 @@ pub(super) fn decode(
         Codec::Common(ImageFormat::Tiff) | Codec::OddTiff => {
             (Curve::Srgb, tiff::is_premultiplied(input))
         }
-        Codec::Common(_) | Codec::Dds => (Curve::Srgb, false),
+        Codec::Common(_) | Codec::Jpeg | Codec::Dds => (Curve::Srgb, false),
     };
     let mut picture = Picture::new(image, curve, is_premultiplied);
     // These formats often have a fourth channel that is only padding, all zero.
@@ -184,11 +192,11 @@ const NOT_GREY: &str = "its channels are neither grey nor R, G and B";
 
 fn grey_exr_size(input: &Input) -> Result<[u32; 2], Fault> {
     let stream = input.stream().map_err(unreadable)?;
-    let headers =
-        exr::meta::MetaData::read_from_buffered(stream, false).map_err(unreadable)?.headers;
+    let reader = exr::block::read(stream, false).map_err(unreadable)?;
+    let headers = reader.headers();
     let sides =
         |size: exr::math::Vec2<usize>| [size.0, size.1].map(|it| it.try_into().unwrap_or(u32::MAX));
-    for header in &headers {
+    for header in headers {
         check_size(sides(header.layer_size))?;
         if header.channels.list.len() > 2 {
             return Err(unreadable(NOT_GREY));

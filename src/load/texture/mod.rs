@@ -3,6 +3,7 @@
 mod bleed;
 mod budget;
 mod decode;
+mod jpeg;
 mod normals;
 mod picture;
 mod roles;

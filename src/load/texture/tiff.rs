@@ -7,6 +7,7 @@ use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::Tag;
 
 use super::decode::{Fault, unreadable};
+use crate::base::stream::Stream;
 use crate::load::input::Input;
 
 pub(super) fn size(input: &Input) -> Result<[u32; 2], Fault> {
@@ -26,7 +27,8 @@ pub(super) fn is_premultiplied(input: &Input) -> bool {
 pub(super) fn grey_or_paletted(input: &Input) -> Result<DynamicImage, Fault> {
     let mut bytes = input.bytes().map_err(unreadable)?.into_owned();
     let is_paletted = relabel_palette_as_grey(&mut bytes).is_some();
-    let mut decoder = Decoder::new(Cursor::new(bytes)).map_err(unreadable)?;
+    let stream: Box<dyn Stream> = Box::new(Cursor::new(bytes));
+    let mut decoder = Decoder::new(stream).map_err(unreadable)?;
     let (width, height) = decoder.dimensions().map_err(unreadable)?;
     let (bits, channels) = match decoder.colortype().map_err(unreadable)? {
         tiff::ColorType::Gray(bits) => (usize::from(bits), 1),
