@@ -101,8 +101,9 @@ fn a_jpeg_is_close_to_the_png_and_holds_its_recipe() {
     let command = format!("card.obj {FRONT} --size 64x32");
     sandbox.succeed(&format!("render {command} -o out.jpg"));
     let file = std::fs::read(sandbox.path("out.jpg")).unwrap();
-    let jpeg = zune_jpeg::JpegDecoder::new(std::io::Cursor::new(&file)).decode().unwrap();
-    let png = image::DynamicImage::from(sandbox.png(&command)).into_rgb8();
+    let rgb = zune_jpeg::JpegDecoder::new(std::io::Cursor::new(&file)).decode().unwrap();
+    let jpeg: Vec<u8> = rgb.as_chunks().0.iter().flat_map(|&[r, g, b]| [r, g, b, 255]).collect();
+    let png = sandbox.png(&command);
     assert_eq!(jpeg.len(), png.len());
     assert!(jpeg.iter().zip(png.iter()).all(|(a, b)| a.abs_diff(*b) < 12));
     assert!(String::from_utf8_lossy(&file).contains("method = \"abaa\""));
