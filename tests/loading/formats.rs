@@ -50,6 +50,15 @@ fn a_ply_is_the_same_as_text_and_in_either_byte_order() {
 }
 
 #[test]
+fn a_ply_warns_of_each_property_that_is_not_drawn() {
+    let file = ply("ascii", "property float confidence\n", &format!("{FACE}property int flags\n"));
+    let file = file + &ROWS.replace('\n', " 0.5\n") + "4 0 1 2 3 7";
+    let scene = open(&[("a.ply", file.as_bytes())]);
+    assert_near(&quarters(&scene), &[GREY; 4], 0.0);
+    assert_warns(&scene, &["the face property `flags`, the vertex property `confidence`"]);
+}
+
+#[test]
 fn a_ply_may_have_strips_a_texture_and_elements_that_are_not_drawn() {
     let strips = "element camera 1\nproperty float x\nelement tristrips 1\nproperty list int int vertex_indices\n";
     let scene =

@@ -66,6 +66,10 @@ impl Paint {
         Some(Self { channels, alpha: element.properties.get_index_of("alpha"), white })
     }
 
+    fn properties(self) -> impl Iterator<Item = usize> {
+        self.channels.into_iter().chain(self.alpha)
+    }
+
     fn color(self, row: &Values) -> [f32; 3] {
         self.channels.map(|channel| (row.number(channel) / self.white.unwrap_or(1.0)) as f32)
     }
@@ -98,24 +102,40 @@ impl Tables {
         match (element.name.as_str(), position, corners, ends) {
             ("vertex", Some(position), ..) => self.read_vertices(rows, element, position),
             ("face", _, Some([corners]), _) => self.read_faces(rows, element, corners, &index),
-            ("tristrips", _, Some([corners]), _) => rows.read(element, &mut |row| {
-                for strip in row.list(corners).split(|&value| value == -1.0) {
-                    for (turn, three) in strip.windows(3).enumerate() {
-                        let order = if turn % 2 == 0 { [0, 1, 2] } else { [1, 0, 2] };
-                        self.add_face(&order.map(|k| three[k]), &index)?;
+            ("tristrips", _, Some([corners]), _) => {
+                self.note_unread(element, [corners]);
+                rows.read(element, &mut |row| {
+                    for strip in row.list(corners).split(|&value| value == -1.0) {
+                        for (turn, three) in strip.windows(3).enumerate() {
+                            let order = if turn % 2 == 0 { [0, 1, 2] } else { [1, 0, 2] };
+                            self.add_face(&order.map(|k| three[k]), &index)?;
+                        }
                     }
-                }
-                Ok(())
-            }),
-            ("edge", _, _, Some([from, to])) => rows.read(element, &mut |row| {
-                self.edges.push([index(row.number(from))?, index(row.number(to))?]);
-                check_size(2 * self.edges.len(), 0)
-            }),
+                    Ok(())
+                })
+            }
+            ("edge", _, _, Some([from, to])) => {
+                self.note_unread(element, [from, to]);
+                rows.read(element, &mut |row| {
+                    self.edges.push([index(row.number(from))?, index(row.number(to))?]);
+                    check_size(2 * self.edges.len(), 0)
+                })
+            }
             _ => {
                 if element.count > 0 {
                     self.undrawn.insert(format!("the element {}", quoted(&element.name)));
                 }
                 rows.read(element, &mut |_| Ok(()))
+            }
+        }
+    }
+
+    /// Notes the properties of an element other than those that are `read`.
+    fn note_unread(&mut self, element: &ElementDef, read: impl IntoIterator<Item = usize>) {
+        let read: Vec<_> = read.into_iter().collect();
+        for (index, name) in element.properties.keys().enumerate() {
+            if element.count > 0 && !read.contains(&index) {
+                self.undrawn.insert(format!("the {} property {}", element.name, quoted(name)));
             }
         }
     }
@@ -147,7 +167,14 @@ impl Tables {
             Ok(())
         })?;
         self.undrawn.extend(is_translucent.then(|| "the alpha of its colours".into()));
-        self.undrawn.extend(splat.map(|_| "the shape and opacity of its Gaussian splats".into()));
+        if splat.is_some() {
+            // A splat has some sixty properties, which one phrase names better.
+            self.undrawn.insert("the shape and opacity of its Gaussian splats".into());
+        } else {
+            let read = position.into_iter().chain(normal.into_iter().flatten());
+            let read = read.chain(uv.into_iter().flatten());
+            self.note_unread(element, read.chain(paint.into_iter().flat_map(Paint::properties)));
+        }
         Ok(())
     }
 
@@ -184,6 +211,8 @@ impl Tables {
             Ok(())
         })?;
         self.undrawn.extend(is_translucent.then(|| "the alpha of its colours".into()));
+        let read = [Some([corners]), uvs, texture].into_iter().flatten().flatten();
+        self.note_unread(element, read.chain(paint.into_iter().flat_map(Paint::properties)));
         Ok(())
     }
 
