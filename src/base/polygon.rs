@@ -1,52 +1,37 @@
-//! Convex polygons, and the one clipper that cuts them: in clip space, and on the screen.
+//! Convex polygons, and the clipper that cuts them: in clip space, and on the screen.
 
 use glam::DVec2;
 
 use super::plane::{Plane, greater, lesser};
 
-/// Where a corner lies with respect to the line, or plane, that cuts its polygon.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Side {
-    Inside,
-    /// It is a corner of both parts.
-    On,
-    Outside,
-}
-
-/// One step of Sutherland and Hodgman's clipping. `emit` is given the corners in order, with a new
-/// one wherever an edge passes from one side to the other.
+/// One step of Sutherland and Hodgman's clipping. `keep` is given the corners of the inner part in
+/// order, with a new one wherever an edge passes from one side to the other.
 ///
 /// ```text
 ///     a +------x----+ b      a and d are inside, b and c outside, and x and y on the line.
-///       |      |    |        The inner part is a x y d, and the outer one x b c y.
+///       |      |    |        The inner part is a x y d.
 ///     d +------y----+ c
 /// ```
 ///
-/// A corner is inside if its `distance` is over `slack`, and outside if it is under `-slack`.
-/// `crossing` makes a new corner from an edge's ends and the fraction of the way between them.
+/// A corner is outside if its `distance` is negative. `crossing` makes a new corner from an edge's
+/// ends and the fraction of the way between them.
 #[inline(always)]
 pub(crate) fn clip<C: Copy>(
     corners: &[C],
     distance: impl Fn(C) -> f64,
-    slack: f64,
     crossing: impl Fn(C, C, f64) -> C,
-    mut emit: impl FnMut(C, Side),
+    mut keep: impl FnMut(C),
 ) {
     let Some(&first) = corners.first() else { return };
     let (mut from, mut start) = (first, distance(first));
     for index in 1..corners.len() + 1 {
         let to = corners.get(index).copied().unwrap_or(first);
         let end = distance(to);
-        let side = if start > slack {
-            Side::Inside
-        } else if start >= -slack {
-            Side::On
-        } else {
-            Side::Outside
-        };
-        emit(from, side);
-        if lesser(start, end) < -slack && greater(start, end) > slack {
-            emit(crossing(from, to, start / (start - end)), Side::On);
+        if start >= 0.0 {
+            keep(from);
+        }
+        if lesser(start, end) < 0.0 && greater(start, end) > 0.0 {
+            keep(crossing(from, to, start / (start - end)));
         }
         (from, start) = (to, end);
     }
@@ -124,17 +109,7 @@ impl Polygon {
 
     fn keep(&self, line: Plane) -> Self {
         let mut kept = Self::default();
-        clip(
-            self.corners(),
-            |at| line.at(at.x, at.y),
-            0.0,
-            DVec2::lerp,
-            |corner, side| {
-                if side != Side::Outside {
-                    kept.push(corner);
-                }
-            },
-        );
+        clip(self.corners(), |at| line.at(at.x, at.y), DVec2::lerp, |corner| kept.push(corner));
         kept
     }
 

@@ -4,7 +4,7 @@
 //! error of screen coordinates.
 
 use super::view::{ClipPoint, ScreenPoint, View};
-use crate::base::polygon::{self, Side};
+use crate::base::polygon;
 
 /// How far from the origin, in pixels, a vertex may be and still go unclipped. That is 64 times the
 /// side of the largest image, and an `f64` there still resolves 2⁻³² of a pixel.
@@ -76,7 +76,6 @@ impl Polygon {
             &self.corners[..self.count],
             // No corner counts as on the plane, since the cut must start at a corner of its own.
             |(point, _)| if is_inside(point) { 1.0 } else { -1.0 },
-            0.0,
             |(from, edge), (to, _), _| {
                 if is_inside(from) {
                     (between(from, to), EdgeOrigin::Cut)
@@ -84,11 +83,7 @@ impl Polygon {
                     (between(to, from), edge)
                 }
             },
-            |(point, edge), side| {
-                if side != Side::Outside {
-                    kept.push(point, edge);
-                }
-            },
+            |(point, edge)| kept.push(point, edge),
         );
         kept
     }

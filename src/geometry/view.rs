@@ -3,7 +3,7 @@
 use glam::{DMat3, DVec2, DVec3, DVec4, Vec4Swizzles};
 use rayon::prelude::*;
 
-use crate::base::polygon::{Side, clip, sides_of};
+use crate::base::polygon::{clip, sides_of};
 use crate::filter::RADII;
 use crate::scene::Scene;
 use crate::scene::camera::{Lens, Pose};
@@ -113,15 +113,7 @@ impl View {
             let mut kept = corners.to_vec();
             for side in sides_of(-margin, size + margin) {
                 let whole = std::mem::take(&mut kept);
-                clip(
-                    &whole,
-                    |at| side.at(at.x, at.y),
-                    0.0,
-                    DVec3::lerp,
-                    |corner, side| {
-                        kept.extend((side != Side::Outside).then_some(corner));
-                    },
-                );
+                clip(&whole, |at| side.at(at.x, at.y), DVec3::lerp, |corner| kept.push(corner));
             }
             kept.iter().map(|corner| [corner.z.max(self.pose.near); 2]).reduce(widest)
         });

@@ -52,15 +52,15 @@ impl Cell {
     }
 }
 
-/// What the edges so far have added to one pixel. A moment over the area gives the centroid.
+/// What the edges so far have added to one pixel, in the terms of the formulas above.
 #[derive(Clone, Copy, Default)]
 struct Sums {
-    area: f64,
-    x_moment: f64,
-    y_moment: f64,
-    /// The area and y moment that each pixel to the right gets.
-    carried_area: f64,
-    carried_moment: f64,
+    /// Σ h · (x, y).
+    linear: DVec2,
+    /// Σ h · (x² + Δx²/12, x·y + Δx·Δy/12).
+    quadratic: DVec2,
+    /// Σ h.
+    height: f64,
 }
 
 pub(super) struct Cells {
@@ -78,13 +78,29 @@ impl Default for Cells {
 impl Cells {
     /// Appends the cells of a triangle's pieces, in order of pixel.
     pub fn measure(&mut self, tile: &Tile, shown: Shown, into: &mut Vec<Cell>) {
-        dispatch!(tile.job.simd, _simd => self.measure_pieces(shown, into));
+        dispatch!(tile.job.simd, _simd => self.measure_pieces(shown.pieces(), shown.triangle, into));
+    }
+
+    /// The same for one clockwise polygon.
+    pub fn measure_polygon(
+        &mut self,
+        tile: &Tile,
+        corners: &[DVec2],
+        triangle: u32,
+        into: &mut Vec<Cell>,
+    ) {
+        dispatch!(tile.job.simd, _simd => self.measure_pieces([(corners, 1.0)], triangle, into));
     }
 
     #[inline(always)]
-    fn measure_pieces(&mut self, shown: Shown, into: &mut Vec<Cell>) {
+    fn measure_pieces<'a>(
+        &mut self,
+        pieces: impl IntoIterator<Item = (&'a [DVec2], f64)>,
+        triangle: u32,
+        into: &mut Vec<Cell>,
+    ) {
         let (mut first_row, mut last_row) = (SIDE, 0);
-        for (corners, share) in shown.pieces() {
+        for (corners, share) in pieces {
             for (from, to) in edges(corners) {
                 let row = index_of(to.y);
                 (first_row, last_row) = (first_row.min(row), last_row.max(row));
@@ -96,7 +112,7 @@ impl Cells {
             }
         }
         for row in first_row..last_row + 1 {
-            self.take_row(row, shown.triangle, into);
+            self.take_row(row, triangle, into);
         }
     }
 
@@ -133,15 +149,12 @@ impl Cells {
     #[inline(always)]
     fn add_part(&mut self, column: usize, row: usize, from: DVec2, to: DVec2, sign: f64) {
         let run = to - from;
-        let DVec2 { x, y } =
-            (from + to) * 0.5 - DVec2::new(column as i32 as f64, row as i32 as f64);
+        let middle = (from + to) * 0.5 - DVec2::new(column as i32 as f64, row as i32 as f64);
         let height = run.y * sign;
         let sums = &mut self.sums[row * SIDE + column];
-        sums.area += height * (1.0 - x);
-        sums.x_moment += height * 0.5 * (1.0 - x * x - run.x * run.x * (1.0 / 12.0));
-        sums.y_moment += height * (y * (1.0 - x) - run.x * run.y * (1.0 / 12.0));
-        sums.carried_area += height;
-        sums.carried_moment += height * y;
+        sums.linear += middle * height;
+        sums.quadratic += (middle * middle.x + run * (run.x * (1.0 / 12.0))) * height;
+        sums.height += height;
         self.touched[row % SIDE] |= 1 << column;
     }
 
@@ -164,14 +177,13 @@ impl Cells {
                 }));
             }
             let sums = std::mem::take(&mut self.sums[pixel]);
-            let area = sums.area + carried_area;
+            carried_area += sums.height;
+            carried_moment += sums.linear.y;
+            let area = carried_area - sums.linear.x;
             if area > NO_AREA {
-                let moments =
-                    DVec2::new(sums.x_moment + 0.5 * carried_area, sums.y_moment + carried_moment);
-                into.push(Cell::new(pixel, triangle, area, moments));
+                let moments = DVec2::new(carried_area, carried_moment) - sums.quadratic;
+                into.push(Cell::new(pixel, triangle, area, moments * DVec2::new(0.5, 1.0)));
             }
-            carried_area += sums.carried_area;
-            carried_moment += sums.carried_moment;
             next = column + 1;
         }
     }

@@ -15,8 +15,7 @@ impl Cells {
             self.add_edge(from, to, -1.0);
         }
         let row = &mut self.sums.0[pixel - pixel % SIDE..=pixel];
-        let carried: f64 = row.iter().rev().skip(1).map(|sums| sums.carried_area).sum();
-        let area = carried + row[pixel % SIDE].area;
+        let area = row.iter().map(|sums| sums.height).sum::<f64>() - row[pixel % SIDE].linear.x;
         row.fill(Sums::default());
         area
     }

@@ -1,11 +1,11 @@
 //! A store of convex polygons, which can be split by lines.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use glam::DVec2;
 
 use crate::base::plane::{Plane, greater, lesser};
-use crate::base::polygon::{Side, clip};
 
 /// A corner nearer than this to a line, in pixels, is on it. Without this, rounding would shave a
 /// sliver from every face along each edge that it shares.
@@ -61,19 +61,22 @@ impl Corners {
         }
         let (corners, parts) = self.all.split_at_mut(start);
         let (mut inner, mut outer) = (0, room);
-        let crossing = |from: DVec2, to: DVec2, fraction: f64| from + (to - from) * fraction;
-        clip(
-            &corners[outline],
-            |at| line.at(at.x, at.y),
-            ON_LINE,
-            crossing,
-            |corner, side| {
-                // Writing to both parts costs less than a branch.
-                (parts[inner], parts[outer]) = (corner, corner);
-                inner += usize::from(side != Side::Outside);
-                outer += usize::from(side != Side::Inside);
-            },
-        );
+        // This is `polygon::clip` for both sides at once. Every corner and every crossing, wanted
+        // or not, is written to both parts, which costs less than a branch.
+        let (corners, value) = (&corners[outline], |at: DVec2| line.at(at.x, at.y));
+        let (mut from, mut before) = (corners[0], value(corners[0]));
+        for index in 1..corners.len() + 1 {
+            let to = corners[select_unpredictable(index == corners.len(), 0, index)];
+            let after = value(to);
+            (parts[inner], parts[outer]) = (from, from);
+            inner += usize::from(before >= -ON_LINE);
+            outer += usize::from(before <= ON_LINE);
+            let crossing = from + (to - from) * (before / (before - after));
+            let crosses = (lesser(before, after) < -ON_LINE) & (greater(before, after) > ON_LINE);
+            (parts[inner], parts[outer]) = (crossing, crossing);
+            (inner, outer) = (inner + usize::from(crosses), outer + usize::from(crosses));
+            (from, before) = (to, after);
+        }
         self.all.truncate(start + outer);
         Cut::Both { inside: start..start + inner, outside: start + room..start + outer }
     }
