@@ -13,6 +13,7 @@
 //! V is odd in both h and b, which takes care of every sign. An edge through the pixel has h = 0,
 //! and adds nothing.
 
+mod borders;
 mod quadrature;
 mod trace;
 

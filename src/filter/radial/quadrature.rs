@@ -8,12 +8,14 @@
 //!
 //! with G as in [`RightTriangles::new`](super::RightTriangles::new). For a Gaussian that quotient is
 //! so smooth that four Gauss points find its mean. They take four look-ups in a table of one
-//! variable, where two right triangles take 32 in a table of two.
+//! variable, where two right triangles take 32 in a table of two. An edge along the pixel's own
+//! border needs none, since [`Borders`] holds its integral.
 
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 use glam::{DVec2, Vec2};
 
+use super::borders::{Borders, Mark};
 use super::{SHORTEST, over_square};
 use crate::base::polygon::edges;
 use crate::base::simd::{LANES, Lanes, interpolate, splat};
@@ -28,6 +30,8 @@ const NARROWEST: f64 = 0.2;
 const HIGHEST_RIM: f64 = 4e-4;
 /// The table's cells for each σ² of r². Linear interpolation then errs by under 1e-6.
 const CELLS: f64 = 128.0;
+/// The cells along a border for each σ. A cubic then errs by under 1e-7.
+const BORDER_CELLS: f64 = 8.0;
 
 pub(crate) struct OutlineQuadrature {
     /// G(r) / r², by r² in steps of `1 / per_square` square pixels.
@@ -40,7 +44,10 @@ pub(crate) struct OutlineQuadrature {
     /// x and y of their centres from its corner.
     places: Vec<usize>,
     centres: Vec<[Lanes; 2]>,
-    /// The outline in hand, its Gauss points, and the quotients there for eight neighbours.
+    borders: Borders,
+    /// The outline in hand: its edges along the border, its other sides, their Gauss points, and
+    /// the quotients there for eight neighbours.
+    on_border: Vec<(Side, [Mark; 2])>,
     sides: Vec<Side>,
     nodes: Vec<Vec2>,
     values: Vec<Lanes>,
@@ -53,6 +60,14 @@ struct Side {
     length: f32,
 }
 
+impl Side {
+    /// Twice the area of the triangle that it makes with each point, which is given negated.
+    #[inline(always)]
+    fn cross<S: Simd>(&self, [x, y]: [f32x8<S>; 2]) -> f32x8<S> {
+        (x + self.from.x) * self.along.y - (y + self.from.y) * self.along.x
+    }
+}
+
 impl OutlineQuadrature {
     /// For a Gaussian kernel. `None` if it is too narrow, or is cut off too soon.
     pub fn new(kernel: &Kernel) -> Option<Self> {
@@ -62,10 +77,11 @@ impl OutlineQuadrature {
             return None;
         }
         let per_square = CELLS / (sigma * sigma);
-        let quotients = (0..(2.0 * (apron + 0.5).powi(2) * per_square) as usize + 3).map(|cell| {
-            let distance = (cell as f64 / per_square).sqrt() / radius;
-            (over_square(&shape.profile, &shape.cumulative, distance) / (radius * radius)) as f32
-        });
+        let quotient = |distance: f64| {
+            over_square(&shape.profile, &shape.cumulative, distance / radius) / (radius * radius)
+        };
+        let quotients = (0..(2.0 * (apron + 0.5).powi(2) * per_square) as usize + 3)
+            .map(|cell| quotient((cell as f64 / per_square).sqrt()) as f32);
         let width = 2 * kernel.apron + 1;
         let offset = |at: usize| DVec2::new((at % width) as f64, (at / width) as f64) - apron;
         let reaches = |&at: &usize| (offset(at).abs() - 0.5).max(DVec2::ZERO).length() < radius;
@@ -75,13 +91,16 @@ impl OutlineQuadrature {
                 std::array::from_fn(|lane| (offset(run[lane % run.len()])[axis] + 0.5) as f32)
             })
         });
+        let centres: Vec<_> = centres.collect();
         Some(Self {
             quotients: quotients.collect(),
             per_square: per_square as f32,
             longest: LONGEST * sigma,
             radius: radius as f32,
-            centres: centres.collect(),
+            borders: Borders::new(&centres, (BORDER_CELLS / sigma).ceil() as usize, quotient),
+            centres,
             places,
+            on_border: Vec::new(),
             sides: Vec::new(),
             nodes: Vec::new(),
             values: Vec::new(),
@@ -97,7 +116,7 @@ impl OutlineQuadrature {
             self;
         values.resize(values.len().max(nodes.len()), [0.0; LANES]);
         let values = &mut values[..nodes.len()];
-        for (&[x, y], places) in centres.iter().zip(places.chunks(LANES)) {
+        for (vector, (&[x, y], places)) in centres.iter().zip(places.chunks(LANES)).enumerate() {
             let (x, y) = (-f32x8::simd_from(simd, x), -f32x8::simd_from(simd, y));
             for (value, node) in values.iter_mut().zip(&*nodes) {
                 let (x, y) = (x + node.x, y + node.y);
@@ -106,13 +125,18 @@ impl OutlineQuadrature {
             interpolate(simd, quotients, values);
             let (mut sum, mut is_outside) = (splat(simd, 0.0), x.simd_ne(x));
             for (side, values) in sides.iter().zip(values.as_chunks::<4>().0) {
-                let cross = (x + side.from.x) * side.along.y - (y + side.from.y) * side.along.x;
+                let cross = side.cross([x, y]);
                 is_outside |= cross.simd_lt(-*radius * side.length);
                 let mut mean = splat(simd, 0.0);
                 for (&value, (_, weight)) in values.iter().zip(GAUSS_4) {
                     mean += f32x8::simd_from(simd, value) * weight as f32;
                 }
                 sum += cross * mean;
+            }
+            for &(ref side, [from, to]) in &self.on_border {
+                is_outside |= side.cross([x, y]).simd_lt(-*radius * side.length);
+                sum +=
+                    self.borders.up_to(simd, vector, to) - self.borders.up_to(simd, vector, from);
             }
             let found: Lanes = is_outside.select(splat(simd, 0.0), sum).into();
             places.iter().zip(found).for_each(|(&place, found)| volumes[place] = found.into());
@@ -122,11 +146,17 @@ impl OutlineQuadrature {
     /// Cuts the outline into sides that are short enough, and puts four Gauss points on each.
     #[inline(always)]
     fn place_nodes(&mut self, corners: &[DVec2]) {
+        self.on_border.clear();
         self.sides.clear();
         self.nodes.clear();
         for (from, to) in edges(corners) {
             let length = from.distance(to);
             if length <= SHORTEST {
+                continue;
+            }
+            if let Some(marks) = self.borders.marks(from, to) {
+                let (from, along) = (from.as_vec2(), (to - from).as_vec2());
+                self.on_border.push((Side { from, along, length: length as f32 }, marks));
                 continue;
             }
             let parts = (length / self.longest).ceil();
@@ -168,6 +198,8 @@ mod tests {
         let quads = [
             [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]],
             [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [1.0, 1.0]],
+            [[0.0, 0.13], [0.37, 0.0], [0.91, 0.0], [0.0, 0.77]],
+            [[1.0, 0.21], [1.0, 0.84], [0.58, 1.0], [0.07, 1.0]],
             [[0.1, 0.3], [0.9, 0.05], [0.7, 0.8], [0.2, 0.95]],
             [[0.0, 0.49], [1.0, 0.5], [1.0, 0.51], [0.0, 0.5]],
             [[0.8, 0.8], [0.81, 0.8], [0.81, 0.82], [0.8, 0.81]],

@@ -52,8 +52,14 @@ impl Sums {
         let columns = around(column);
         dispatch!(tile.job.simd, _simd => for y in around(row) {
             let first = (y + apron - row) * (2 * apron + 1) + columns.start + apron - column;
-            for (x, place) in columns.clone().zip(first..) {
-                self.add(y * SIDE + x, triangle, color(place));
+            let pixels = y * SIDE + columns.start..y * SIDE + columns.end.max(columns.start);
+            for (sum, place) in self.colors.0[pixels.clone()].iter_mut().zip(first..) {
+                *sum += color(place);
+            }
+            if let Some(terms) = &mut self.terms {
+                for (terms, place) in terms[pixels].iter_mut().zip(first..) {
+                    merge(terms, triangle, color(place));
+                }
             }
         });
     }
