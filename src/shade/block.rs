@@ -3,7 +3,7 @@
 //! Each step goes over the whole block before the next begins. One point's steps are a long chain,
 //! each waiting on the last; in a short loop the processor works on several chains at once.
 
-use fearless_simd::f32x8;
+use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
 use super::details::{self, Details};
@@ -14,7 +14,7 @@ use super::reads::Reads;
 use super::surface::{Materials, Rows, Surfaces};
 use super::taps::Taps;
 use super::{Factors, FilterFootprint, MapKind, feibush};
-use crate::base::simd::{Floats, LANES, Width, dispatch, dispatch_widest};
+use crate::base::simd::{Floats, Width, dispatch, dispatch_widest};
 use crate::raster::{Tile, Uniforms};
 use crate::settings::{Shading, TextureFilter};
 
@@ -137,7 +137,7 @@ impl ShadingBlock {
             _ => (&mut self.color_reads, &mut self.details.of(kind)[..]),
         };
         if reads_by_feibush(job.uniforms.texture_filter) {
-            dispatch!(job.simd, simd => filter::<_, FIRST, N>(simd, request, kind, points, &self.material, product));
+            dispatch!(job.simd, simd => filter::<f32x16<_>, FIRST, N>(Width(simd), request, kind, points, &self.material, product));
         } else {
             reads.finish::<FIRST, N>(
                 request,
@@ -319,28 +319,31 @@ impl ShadingBlock {
     }
 }
 
-/// Multiplies `N` columns by a texture under Feibush's filter. How finely it reads around a point
-/// depends on the other points of the vector. So it takes eight lanes on every processor, and all
-/// give the same bits.
+/// Multiplies `N` columns by a texture under Feibush's filter. Its fine pass sums across the lanes,
+/// so it takes sixteen on every processor, and all give the same bits.
 #[inline(always)]
-fn filter<S: Simd, const FIRST: usize, const N: usize>(
-    simd: S,
+fn filter<V: Floats, const FIRST: usize, const N: usize>(
+    width: Width<V>,
     request: &Request,
     kind: MapKind,
     points: &Points,
     materials: &Values,
     product: &mut [Values],
 ) {
-    let width = Width::eight(simd);
-    for first in (0..points.count).step_by(LANES) {
-        for (material, lanes) in Materials::<f32x8<S>>::of(materials.get(simd, first)) {
+    for first in (0..points.count).step_by(V::LEN) {
+        for (material, lanes) in Materials::<V>::of(materials.get(width.0, first)) {
             let map = request.tile.job.scene.materials[material].map(kind);
             let Some(map) = map else { continue };
-            let rows = request.surfaces.of_lanes(width, points, first);
-            let place = rows.place(load(width, &points.at, first));
-            let lookup =
-                rows.lookup(kind, &place, load(width, &points.centre, first), request.mask);
-            let texels = feibush::filter::<S, FIRST, N>(map, &lookup, lanes);
+            let places = [load(width, &points.at, first), load(width, &points.centre, first)];
+            let lookup = match request.surfaces.of_one(width, points, first) {
+                Some(rows) => rows.lookup(kind, places, request.mask),
+                None => request.surfaces.of_lanes(width, points, first).lookup(
+                    kind,
+                    places,
+                    request.mask,
+                ),
+            };
+            let texels = feibush::filter::<V, FIRST, N>(map, &lookup, lanes);
             for (channel, texel) in product.iter_mut().zip(texels) {
                 let factor =
                     if FIRST == 0 { texel * map.texture.range } else { texel.max(0.0).min(1.0) };

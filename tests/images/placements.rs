@@ -2,7 +2,7 @@
 
 use midline::{
     Camera, Cull, Error, Lighting, MeshData, Method, Model, Outputs, Projection, Renderer, Scene,
-    Shading,
+    Shading, TextureFilter,
 };
 
 use super::post_filters::POST_FILTERS;
@@ -40,6 +40,22 @@ fn the_methods_draw_placements_as_they_draw_moved_vertices() {
                 scenes.each_ref().map(|it| render(it, &Camera::default(), &settings));
             let error = worst_error(&placed, &colors(&moved));
             assert!(error < 1e-3, "{method}, {has_normals}: {error}");
+        }
+    }
+}
+
+/// A mirrored face lists its corners in another order, so other points share a vector with each.
+#[test]
+fn feibushs_texture_filter_gives_a_point_one_colour_whatever_is_shaded_beside_it() {
+    let scenes = placed_and_moved(&dressed_ring(true));
+    for method in [Method::Feibush, Method::Abaa] {
+        for size in [[50, 40], [81, 61], [120, 90]] {
+            let mut settings = settings(method, size);
+            settings.texture_filter = Some(TextureFilter::Feibush);
+            let [placed, moved] =
+                scenes.each_ref().map(|it| render(it, &Camera::default(), &settings));
+            let error = worst_error(&placed, &colors(&moved));
+            assert!(error < 1e-4, "{method}, {size:?}: {error}");
         }
     }
 }

@@ -314,7 +314,18 @@ impl<S: Simd> Words for u32x16<S> {
                 rows
             };
         }
-        rows_one_by_one(Self::from_slice(simd, starts), UNIT, words, step)
+        // SAFETY: the caller's promise holds for each half.
+        let (low, high) = unsafe {
+            (
+                u32x8::transposed::<UNIT, N>(simd, &starts[..8], words, step),
+                u32x8::transposed::<UNIT, N>(simd, &starts[8..], words, step),
+            )
+        };
+        let mut rows = [[Self::splat(simd, 0); 4]; N];
+        for (index, row) in rows.as_flattened_mut().iter_mut().enumerate() {
+            *row = low.as_flattened()[index].combine(high.as_flattened()[index]);
+        }
+        rows
     }
 
     #[inline(always)]

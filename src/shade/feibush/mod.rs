@@ -1,4 +1,4 @@
-//! Feibush's texture filter, for eight pixels at once.
+//! Feibush's texture filter, for sixteen pixels at once.
 //!
 //! The filter's footprint, which the paper calls the convolution mask, is mapped into the texture
 //! and clipped to the face. Each texel under it is mapped back to the screen, and weighted by the
@@ -27,14 +27,13 @@ mod points;
 mod texels;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, i32x8, mask32x8, u32x8};
 
 use super::sampler::Footprint;
-use crate::base::simd::{Words, set_bits, splat};
+use crate::base::simd::{Floats, Width, Words, set_bits};
 use crate::filter::{Kernel, Shape, TEXEL_TABLE_SIDE};
 use crate::scene::material::TextureMap;
 
-pub(super) type Pair<S> = [f32x8<S>; 2];
+pub(super) type Pair<V> = [V; 2];
 
 /// The region around a point over which a texture is averaged.
 #[derive(Clone, Copy)]
@@ -84,23 +83,23 @@ impl Pass {
     }
 }
 
-/// Eight texture look-ups, each with its own pixel and face.
+/// A texture look-up in each lane, with its own pixel and face.
 #[derive(Clone, Copy)]
-pub(super) struct Lookup<'a, S: Simd> {
+pub(super) struct Lookup<'a, V: Floats> {
     pub filter: FilterFootprint<'a>,
     /// (u, v) at the look-up's point, which is on the face, and J: their derivatives per pixel.
-    pub footprint: Footprint<f32x8<S>>,
+    pub footprint: Footprint<V>,
     /// The least and greatest u of the face, then the same of v.
-    pub range: [f32x8<S>; 4],
+    pub range: [V; 4],
     /// The gradient of 1/z on the screen, divided by 1/z.
-    pub q: Pair<S>,
+    pub q: Pair<V>,
     /// From the look-up's point to the filter's centre.
-    pub centre: Pair<S>,
+    pub centre: Pair<V>,
     /// The face's edge functions as (per x, per y, at the look-up's point), positive inside.
-    pub edges: [[f32x8<S>; 3]; 3],
+    pub edges: [[V; 3]; 3],
 }
 
-impl<S: Simd> Lookup<'_, S> {
+impl<V: Floats> Lookup<'_, V> {
     /// One lane's look-up in every lane.
     #[inline(always)]
     fn of_lane(mut self, lane: usize) -> Self {
@@ -109,7 +108,9 @@ impl<S: Simd> Lookup<'_, S> {
         } = &mut self;
         for vectors in [uv, across, down, size, q, centre, &mut range[..], edges.as_flattened_mut()]
         {
-            vectors.iter_mut().for_each(|lanes| *lanes = splat(lanes.simd, lanes[lane]));
+            vectors
+                .iter_mut()
+                .for_each(|lanes| *lanes = lanes.width().splat(lanes.as_slice()[lane]));
         }
         self
     }
@@ -118,13 +119,13 @@ impl<S: Simd> Lookup<'_, S> {
     /// so that a texel on an edge counts in part. `None` if every footprint is well inside its
     /// face.
     #[inline(always)]
-    fn soft_edges(&self, sides: [Pair<S>; 2]) -> Option<[[f32x8<S>; 3]; 3]> {
+    fn soft_edges(&self, sides: [Pair<V>; 2]) -> Option<[[V; 3]; 3]> {
         let mut edges = self.edges;
         let mut clear = self.q[0].simd_eq(self.q[0]);
         for edge in &mut edges {
             let (first, second) =
                 (dot([edge[0], edge[1]], sides[0]), dot([edge[0], edge[1]], sides[1]));
-            let scale = splat(first.simd, 1.0) / (first * first + second * second + 1e-36).sqrt();
+            let scale = first.width().splat(1.0) / (first * first + second * second + 1e-36).sqrt();
             *edge = [edge[0] * scale, edge[1] * scale, edge[2] * scale + 0.5];
             let at_centre = dot([edge[0], edge[1]], self.centre) + edge[2];
             clear &= at_centre.simd_gt((edge[0].abs() + edge[1].abs()) * self.filter.radius + 1.5);
@@ -135,8 +136,8 @@ impl<S: Simd> Lookup<'_, S> {
 
 /// The share of a cell at the step `d` that is on the face, by its soft edges.
 #[inline(always)]
-fn on_face<S: Simd>(edges: &[[f32x8<S>; 3]; 3], d: Pair<S>) -> f32x8<S> {
-    let mut share = splat(d[0].simd, 1.0);
+fn on_face<V: Floats>(edges: &[[V; 3]; 3], d: Pair<V>) -> V {
+    let mut share = d[0].width().splat(1.0);
     for edge in edges {
         share *= (dot([edge[0], edge[1]], d) + edge[2]).max(0.0).min(1.0);
     }
@@ -144,27 +145,26 @@ fn on_face<S: Simd>(edges: &[[f32x8<S>; 3]; 3], d: Pair<S>) -> f32x8<S> {
 }
 
 #[inline(always)]
-fn dot<S: Simd>(a: Pair<S>, b: Pair<S>) -> f32x8<S> {
+fn dot<V: Floats>(a: Pair<V>, b: Pair<V>) -> V {
     a[0] * b[0] + a[1] * b[1]
 }
 
 /// The filter's weight, from the nearest entry of its table. Offsets are in the table's cells.
 #[inline(always)]
-fn table_weight<S: Simd>(shape: &Shape, [x, y]: Pair<S>) -> f32x8<S> {
+fn table_weight<V: Floats>(shape: &Shape, [x, y]: Pair<V>) -> V {
     let last = (TEXEL_TABLE_SIDE - 1) as f32;
-    let (column, row): (i32x8<S>, i32x8<S>) =
-        (x.abs().min(last).to_int(), y.abs().min(last).to_int());
-    let entry: u32x8<S> = (row * TEXEL_TABLE_SIDE as i32 + column).bitcast();
-    entry.gather4(bytemuck::cast_slice(&shape.texel_weights))[0].bitcast()
+    let (column, row) = (x.abs().min(last).to_ints(), y.abs().min(last).to_ints());
+    let entry: V::Bits = (row * TEXEL_TABLE_SIDE as i32 + column).bitcast();
+    V::from_bits(entry.gather4(bytemuck::cast_slice(&shape.texel_weights))[0])
 }
 
 /// The filtered value of `N` channels.
 #[derive(Clone, Copy)]
-struct Estimate<S: Simd, const N: usize> {
-    value: [f32x8<S>; N],
+struct Estimate<V: Floats, const N: usize> {
+    value: [V; N],
     /// The lanes in which anything had weight.
-    found: mask32x8<S>,
-    has_contrast: mask32x8<S>,
+    found: V::Mask,
+    has_contrast: V::Mask,
 }
 
 /// The standard deviation, as a share of the mean, above which a footprint is read again more
@@ -172,19 +172,19 @@ struct Estimate<S: Simd, const N: usize> {
 const CONTRAST: f32 = 0.3;
 
 /// The running sums of a weighted mean.
-struct Mean<S: Simd, const N: usize> {
-    weight: f32x8<S>,
-    sum: [f32x8<S>; N],
+struct Mean<V: Floats, const N: usize> {
+    weight: V,
+    sum: [V; N],
     /// `Σ |weight| · value²` of the middle channel, from which the contrast is judged.
-    squares: f32x8<S>,
+    squares: V,
     /// `weight` and `sum` again with `|weight|`, if the filter has negative lobes.
-    magnitudes: Option<(f32x8<S>, [f32x8<S>; N])>,
+    magnitudes: Option<(V, [V; N])>,
 }
 
-impl<S: Simd, const N: usize> Mean<S, N> {
+impl<V: Floats, const N: usize> Mean<V, N> {
     #[inline(always)]
-    fn new(simd: S, filter: FilterFootprint) -> Self {
-        let zero = splat(simd, 0.0);
+    fn new(width: Width<V>, filter: FilterFootprint) -> Self {
+        let zero = width.splat(0.0);
         let is_signed = filter.shape.is_some_and(|shape| shape.has_negative_lobes);
         Self {
             weight: zero,
@@ -195,7 +195,7 @@ impl<S: Simd, const N: usize> Mean<S, N> {
     }
 
     #[inline(always)]
-    fn add(&mut self, weight: f32x8<S>, value: [f32x8<S>; N]) {
+    fn add(&mut self, weight: V, value: [V; N]) {
         self.weight += weight;
         self.squares += weight.abs() * value[N / 2] * value[N / 2];
         for (sum, value) in self.sum.iter_mut().zip(value) {
@@ -213,7 +213,7 @@ impl<S: Simd, const N: usize> Mean<S, N> {
     /// positive ones, and the quotient means nothing. So where the total is under a fifth of `Σ
     /// |weight|`, it fades to the mean by `|weight|`.
     #[inline(always)]
-    fn finish(mut self, pass: Pass) -> Estimate<S, N> {
+    fn finish(mut self, pass: Pass) -> Estimate<V, N> {
         if pass == Pass::Fine {
             join_lanes(std::slice::from_mut(&mut self.weight));
             join_lanes(&mut self.sum);
@@ -223,7 +223,7 @@ impl<S: Simd, const N: usize> Mean<S, N> {
             }
         }
         let (total, sums) = self.magnitudes.unwrap_or((self.weight, self.sum));
-        let per_total = splat(total.simd, 1.0) / total.max(1e-12);
+        let per_total = total.width().splat(1.0) / total.max(1e-12);
         let balance = self.weight * per_total;
         for (value, plain) in self.sum.iter_mut().zip(sums) {
             let plain = plain * per_total;
@@ -245,9 +245,9 @@ impl<S: Simd, const N: usize> Mean<S, N> {
 
 /// Puts the sum of each vector's lanes in all of them. It adds in one order on every processor.
 #[inline(always)]
-fn join_lanes<S: Simd>(vectors: &mut [f32x8<S>]) {
+fn join_lanes<V: Floats>(vectors: &mut [V]) {
     for lanes in vectors {
-        *lanes = splat(lanes.simd, lanes.as_slice().iter().sum());
+        *lanes = lanes.width().splat(lanes.as_slice().iter().sum());
     }
 }
 
@@ -255,42 +255,42 @@ fn join_lanes<S: Simd>(vectors: &mut [f32x8<S>]) {
 ///
 /// It is long, and so is compiled once for each instruction set instead of into every caller.
 #[inline(never)]
-pub(super) fn filter<S: Simd, const FIRST: usize, const N: usize>(
+pub(super) fn filter<V: Floats, const FIRST: usize, const N: usize>(
     map: &TextureMap,
-    lookup: &Lookup<S>,
-    wanted: mask32x8<S>,
-) -> [f32x8<S>; N] {
-    lookup.q[0].simd.vectorize(
+    lookup: &Lookup<V>,
+    wanted: V::Mask,
+) -> [V; N] {
+    lookup.q[0].token().vectorize(
         #[inline(always)]
-        || filter_inline::<S, FIRST, N>(map, lookup, wanted),
+        || filter_inline::<V, FIRST, N>(map, lookup, wanted),
     )
 }
 
 #[inline(always)]
-fn filter_inline<S: Simd, const FIRST: usize, const N: usize>(
+fn filter_inline<V: Floats, const FIRST: usize, const N: usize>(
     map: &TextureMap,
-    lookup: &Lookup<S>,
-    wanted: mask32x8<S>,
-) -> [f32x8<S>; N] {
-    let (simd, mut of_one) = (lookup.q[0].simd, None);
-    let mut value = [splat(simd, 0.0); N];
+    lookup: &Lookup<V>,
+    wanted: V::Mask,
+) -> [V; N] {
+    let (width, mut of_one) = (lookup.q[0].width(), None);
+    let mut value = [width.splat(0.0); N];
     let (mut pass, mut results, mut unsettled) = (Pass::First, wanted, 0);
     loop {
-        let mut missing = if pass == Pass::First { wanted } else { mask32x8::splat(simd, true) };
-        let mut has_contrast = mask32x8::splat(simd, false);
+        let mut missing = if pass == Pass::First { wanted } else { V::Mask::splat(width.0, true) };
+        let mut has_contrast = V::Mask::splat(width.0, false);
         let own = of_one.as_ref().unwrap_or(lookup);
-        let mut take = |mean: Estimate<S, N>, lanes: mask32x8<S>| {
-            for (value, mean) in value.iter_mut().zip(mean.value) {
-                *value = (lanes & results).select(mean, *value);
+        let mut take = |mean: Estimate<V, N>, found: V::Mask| {
+            for (value, &mean) in value.iter_mut().zip(&mean.value) {
+                *value = (found & results).select(mean, *value);
             }
-            has_contrast |= lanes & mean.has_contrast;
+            has_contrast |= found & mean.has_contrast;
         };
-        if let Some(mean) = texels::gather::<S, FIRST, N>(map, own, pass, missing) {
+        if let Some(mean) = texels::gather::<V, FIRST, N>(map, own, pass, missing) {
             missing &= !mean.found;
             take(mean, mean.found);
         }
         if missing.any_true() {
-            take(points::interpolate::<S, FIRST, N>(map, own, pass, missing), missing);
+            take(points::interpolate::<V, FIRST, N>(map, own, pass, missing), missing);
         }
         if pass == Pass::First {
             unsettled = has_contrast.to_bitmask();
@@ -298,7 +298,7 @@ fn filter_inline<S: Simd, const FIRST: usize, const N: usize>(
         let Some(lane) = set_bits(unsettled).next() else { break };
         unsettled ^= 1 << lane;
         (pass, of_one, results) =
-            (Pass::Fine, Some(lookup.of_lane(lane)), mask32x8::from_bitmask(simd, 1 << lane));
+            (Pass::Fine, Some(lookup.of_lane(lane)), V::Mask::from_bitmask(width.0, 1 << lane));
     }
     for channel in &mut value {
         *channel *= 1.0 / 65535.0;

@@ -1,10 +1,9 @@
 //! Under magnification: bilinear points on a grid over the footprint, none more than a texel apart.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, mask32x8, u32x8};
 
-use super::{Estimate, FilterFootprint, Lookup, Mean, Pass, dot, on_face, table_weight};
-use crate::base::simd::{LANES, exp2, log2, ramp, splat};
+use super::{Estimate, Lookup, Mean, Pair, Pass, dot, on_face, table_weight};
+use crate::base::simd::{Floats, exp2, log2};
 use crate::filter::TEXEL_TABLE_SIDE;
 use crate::scene::material::TextureMap;
 use crate::shade::sampler::{TexelQuad, describe, wrap};
@@ -24,88 +23,108 @@ const FAINT: f32 = 4e-3;
 /// one point gives its mean.
 const LINEAR: f32 = 1.0 / 4.0;
 
+/// The points that each lane takes. It depends on no other lane, so neither does the result.
+struct Grid<V: Floats> {
+    /// The mipmap level that they read.
+    level: V,
+    /// How many lie across the footprint, and how many down it.
+    counts: Pair<V>,
+}
+
+impl<V: Floats> Grid<V> {
+    #[inline(always)]
+    fn new(map: &TextureMap, lookup: &Lookup<V>, pass: Pass, wanted: V::Mask) -> Self {
+        let (width, levels) = (lookup.q[0].width(), &map.texture.levels);
+        let (zero, one, filter) = (width.splat(0.0), width.splat(1.0), lookup.filter);
+        let (across, down) = (lookup.footprint.across, lookup.footprint.down);
+        let size = [levels[0].width as f32, levels[0].height as f32];
+        // The footprint's two sides, in texels.
+        let mut spans = [zero; 2];
+        for (span, [u, v]) in spans.iter_mut().zip([across, down]) {
+            let texels = (u.abs() * size[0]).max(v.abs() * size[1]);
+            *span = wanted.select((texels * (2.0 * filter.radius)).min(1e9), zero);
+        }
+        let (length, mut level, mut per_texel) = (spans[0].max(spans[1]), zero, one);
+        let is_long = length.simd_gt(MOST_POINTS);
+        if is_long.any_true() {
+            let needed = log2((length * (1.0 / MOST_POINTS)).max(1.0)).ceil();
+            level = is_long.select(needed.min((levels.len() - 1) as f32), zero);
+            per_texel = is_long.select(exp2(-level), one);
+            spans = [spans[0] * per_texel, spans[1] * per_texel];
+        }
+
+        let fewest = (2.0 * filter.radius * pass.fineness() / filter.widest_gap()).ceil();
+        let shorter = spans[0].min(spans[1]);
+        let is_wide = shorter.simd_gt(fewest);
+        if is_wide.any_true() {
+            // At a glancing angle both sides of the footprint lie along nearly one line of texels.
+            // The points along the longer side already cover that line; the other need only cross it.
+            let area = (across[0] * down[1] - across[1] * down[0]).abs() * (size[0] * size[1]);
+            let breadth = area * (4.0 * filter.radius * filter.radius) * per_texel / length;
+            let overlap = shorter * (1.5 * fewest) / (length * per_texel);
+            let (crossing, is_tall) =
+                (shorter.min(breadth.max(overlap)), spans[1].simd_gt(spans[0]));
+            spans[0] = (is_wide & is_tall).select(crossing, spans[0]);
+            spans[1] = (is_wide & !is_tall).select(crossing, spans[1]);
+        }
+        // A smooth filter has no border of its own for the points to miss.
+        let (sharp, linear) = match filter.shape {
+            Some(_) => (1.0, 0.0),
+            None => (pass.fineness(), LINEAR),
+        };
+        let mut counts = spans;
+        for (count, span) in counts.iter_mut().zip(spans) {
+            let needed = (span * sharp).min(span.max(ENOUGH)).ceil().min(MOST_POINTS).max(fewest);
+            *count = (span * sharp).simd_lt(linear).select(one, needed);
+        }
+        Self { level, counts }
+    }
+}
+
 /// The weighted mean of bilinear samples on a grid.
 #[inline(always)]
-pub(super) fn interpolate<S: Simd, const FIRST: usize, const N: usize>(
+pub(super) fn interpolate<V: Floats, const FIRST: usize, const N: usize>(
     map: &TextureMap,
-    lookup: &Lookup<S>,
+    lookup: &Lookup<V>,
     pass: Pass,
-    wanted: mask32x8<S>,
-) -> Estimate<S, N> {
-    let (simd, levels) = (lookup.q[0].simd, &map.texture.levels);
-    let (zero, footprint, radius) = (splat(simd, 0.0), lookup.footprint, lookup.filter.radius);
-    // A smooth filter has no border of its own for the points to miss.
-    let fineness = pass.fineness();
-    let sharp = if lookup.filter.shape.is_some() { 1.0 } else { fineness };
-    let size = [levels[0].width as f32, levels[0].height as f32];
-    // The footprint's two sides, in texels.
-    let mut lengths = [zero; 2];
-    for (length, [u, v]) in lengths.iter_mut().zip([footprint.across, footprint.down]) {
-        let texels = (u.abs() * size[0]).max(v.abs() * size[1]);
-        *length = wanted.select((texels * (2.0 * radius)).min(1e9), zero);
-    }
-    let longer = lengths[0].max(lengths[1]);
-    let (mut level, mut per_texel) = (zero, splat(simd, 1.0));
-    if longer.simd_gt(MOST_POINTS).any_true() {
-        level = log2((longer * (1.0 / MOST_POINTS)).max(1.0)).ceil().min((levels.len() - 1) as f32);
-        per_texel = exp2(-level);
-    }
+    wanted: V::Mask,
+) -> Estimate<V, N> {
+    let (width, filter) = (lookup.q[0].width(), lookup.filter);
+    let Grid { level, counts } = Grid::new(map, lookup, pass, wanted);
+    let (zero, level) = (width.splat(0.0), describe(map, level));
+    // Places on the grid run from −1 to 1.
+    let gaps = [width.splat(2.0) / counts[0], width.splat(2.0) / counts[1]];
+    let edges =
+        lookup.soft_edges([[gaps[0] * filter.radius, zero], [zero, gaps[1] * filter.radius]]);
 
-    let fewest = (2.0 * radius * fineness / lookup.filter.widest_gap()).ceil();
-    let mut spans = [(lengths[0] * per_texel).reduce_max(), (lengths[1] * per_texel).reduce_max()];
-    if spans[0].min(spans[1]) > fewest {
-        // At a glancing angle both sides of the footprint lie along nearly one line of texels.
-        // The points along the longer side already cover that line; the other need only cross it.
-        let longer = usize::from(spans[1] > spans[0]);
-        let (across, down) = (footprint.across, footprint.down);
-        let area = (across[0] * down[1] - across[1] * down[0]).abs() * (size[0] * size[1]);
-        let length = lengths[longer].max(1e-9);
-        let width = wanted.select(area * (4.0 * radius * radius) * per_texel / length, zero);
-        let overlap = 1.5 * fewest * spans[1 - longer] / spans[longer];
-        spans[1 - longer] = spans[1 - longer].min(width.reduce_max().max(overlap));
-    }
-    let count = |span: f32| {
-        let is_linear = span * sharp < LINEAR && lookup.filter.shape.is_none();
-        if is_linear {
-            1.0
-        } else {
-            (span * sharp).min(span.max(ENOUGH)).ceil().min(MOST_POINTS).max(fewest)
-        }
-    };
-    let counts = [count(spans[0]), count(spans[1])];
-    let level = describe(map, level);
-    let gaps = counts.map(|count| 2.0 * radius / count);
-    let edges = lookup.soft_edges([[splat(simd, gaps[0]), zero], [zero, splat(simd, gaps[1])]]);
-
-    let faintest =
-        FAINT * lookup.filter.shape.map_or(1.0, |shape| shape.texel_weight(0.0, 0.0).abs());
-    let mut mean = Mean::new(simd, lookup.filter);
+    let faintest = FAINT * filter.shape.map_or(1.0, |shape| shape.texel_weight(0.0, 0.0).abs());
+    let mut mean = Mean::new(width, filter);
     let reader = TexelReader::<FIRST, N>::new(&map.texture, Precision::Exact);
-    // In the fine pass a row is all the points, eight at a time.
+    let [columns, rows] = [counts[0].reduce_max(), counts[1].reduce_max()];
+    // In the fine pass the lanes share one grid, and take its points a vector at a time.
     let steps = match pass {
-        Pass::First => counts,
-        Pass::Fine => [(counts[0] * counts[1] / LANES as f32).ceil(), 1.0],
+        Pass::First => [columns, rows],
+        Pass::Fine => [(columns * rows / V::LEN as f32).ceil(), 1.0],
     };
-    for row in 0..steps[1] as u32 {
-        for column in 0..steps[0] as u32 {
-            let (at, mut weight);
-            if pass == Pass::First {
-                let (x, y) = (
-                    (column as f32 + 0.5) * gaps[0] - radius,
-                    (row as f32 + 0.5) * gaps[1] - radius,
-                );
-                let own = lookup
-                    .filter
-                    .shape
-                    .map_or(1.0, |shape| shape.texel_weight(x / radius, y / radius));
-                if own.abs() < faintest {
-                    continue;
-                }
-                (at, weight) = ([splat(simd, x), splat(simd, y)], splat(simd, own));
-            } else {
-                (at, weight) = eight_points(simd, lookup.filter, column, counts, faintest);
+    for outer in 0..steps[1] as u32 {
+        for inner in 0..steps[0] as u32 {
+            let (mut column, mut row) =
+                (width.splat(inner as f32 + 0.5), width.splat(outer as f32));
+            if pass == Pass::Fine {
+                let index = width.ramp() + (inner as f32 * V::LEN as f32 + 0.5);
+                row = (index / columns).floor();
+                column = index - row * columns;
             }
-            let d = [lookup.centre[0] + at[0], lookup.centre[1] + at[1]];
+            let [x, y] = [column * gaps[0] - 1.0, (row + 0.5) * gaps[1] - 1.0];
+            let mut is_read = column.simd_lt(counts[0]) & row.simd_lt(counts[1]);
+            let mut weight = width.splat(1.0);
+            if let Some(shape) = filter.shape {
+                let last = (TEXEL_TABLE_SIDE - 1) as f32;
+                weight = table_weight(shape, [x * last, y * last]);
+                is_read &= weight.abs().simd_ge(faintest);
+            }
+            weight = is_read.select(weight, zero);
+            let d = [lookup.centre[0] + x * filter.radius, lookup.centre[1] + y * filter.radius];
             if let Some(edges) = &edges {
                 weight *= on_face(edges, d);
             }
@@ -125,40 +144,17 @@ pub(super) fn interpolate<S: Simd, const FIRST: usize, const N: usize>(
     mean
 }
 
-/// The offsets and the weights of one run of points, counted row by row through a grid.
-#[inline(always)]
-fn eight_points<S: Simd>(
-    simd: S,
-    filter: FilterFootprint,
-    run: u32,
-    [columns, rows]: [f32; 2],
-    faintest: f32,
-) -> ([f32x8<S>; 2], f32x8<S>) {
-    let index = ramp(simd) + (run as f32 * LANES as f32 + 0.5);
-    let row = (index / columns).floor();
-    // From −1 to 1 across the footprint.
-    let [x, y] =
-        [(index - row * columns) * (2.0 / columns) - 1.0, (row + 0.5) * (2.0 / rows) - 1.0];
-    let last = (TEXEL_TABLE_SIDE - 1) as f32;
-    let weight = match filter.shape {
-        Some(shape) => table_weight(shape, [x * last, y * last]),
-        None => splat(simd, 1.0),
-    };
-    let is_read = row.simd_lt(rows) & weight.abs().simd_ge(faintest);
-    ([x * filter.radius, y * filter.radius], is_read.select(weight, splat(simd, 0.0)))
-}
-
 /// A bilinear sample at the step `d` on the screen, clamped to the face's range of (u, v).
 #[inline(always)]
-fn read<S: Simd, const FIRST: usize, const N: usize>(
+fn read<V: Floats, const FIRST: usize, const N: usize>(
     map: &TextureMap,
     reader: TexelReader<FIRST, N>,
-    lookup: &Lookup<S>,
-    level: [u32x8<S>; 4],
-    d: [f32x8<S>; 2],
-) -> [f32x8<S>; N] {
+    lookup: &Lookup<V>,
+    level: [V::Bits; 4],
+    d: [V; 2],
+) -> [V; N] {
     let footprint = lookup.footprint;
-    let scale = splat(d[0].simd, 1.0) / (dot(lookup.q, d) + 1.0).max(1e-3);
+    let scale = d[0].width().splat(1.0) / (dot(lookup.q, d) + 1.0).max(1e-3);
     let mut uv = footprint.uv;
     for (k, at) in uv.iter_mut().enumerate() {
         *at += dot([footprint.across[k], footprint.down[k]], d) * scale;

@@ -4,10 +4,9 @@
 //! That bounds the cost, however many of the original ones lie under it.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, i32x8, mask32x8, u32x8};
 
 use super::{Estimate, Lookup, Mean, Pair, Pass, dot, on_face, table_weight};
-use crate::base::simd::{LANES, log2, ramp, splat};
+use crate::base::simd::{Floats, inlined, log2};
 use crate::filter::TEXEL_TABLE_SIDE;
 use crate::scene::material::TextureMap;
 use crate::shade::sampler::describe;
@@ -18,38 +17,38 @@ use crate::shade::{Precision, TexelReader};
 const MOST_TEXELS: f32 = 512.0;
 
 /// One level's texels as the screen sees them. Coordinates count texels from the look-up's point.
-struct Lattice<S: Simd> {
+struct Lattice<V: Floats> {
     /// The columns of J⁻¹: where a step of one texel in u, or in v, leads on the screen.
-    steps: [Pair<S>; 2],
+    steps: [Pair<V>; 2],
     /// How far a texel reaches on the screen, each way along x and y.
-    reach: Pair<S>,
+    reach: Pair<V>,
     /// The variance along x and y that is lost by taking the texels as points. It is negative at a
     /// mipmap level, which is already blurred.
-    missing_variance: Pair<S>,
+    missing_variance: Pair<V>,
     /// The rows that the footprint spans.
-    rows: Pair<S>,
+    rows: Pair<V>,
     /// In row v it spans u from the greatest `low` to the least `high`, each `[0] + [1]·v`.
-    low: [Pair<S>; 4],
-    high: [Pair<S>; 4],
+    low: [Pair<V>; 4],
+    high: [Pair<V>; 4],
 }
 
 /// The weighted mean of the texels under each footprint. `None` if they are too large in every
 /// lane.
 #[inline(always)]
-pub(super) fn gather<S: Simd, const FIRST: usize, const N: usize>(
+pub(super) fn gather<V: Floats, const FIRST: usize, const N: usize>(
     map: &TextureMap,
-    lookup: &Lookup<S>,
+    lookup: &Lookup<V>,
     pass: Pass,
-    wanted: mask32x8<S>,
-) -> Option<Estimate<S, N>> {
-    let (simd, base) = (lookup.q[0].simd, map.texture.levels[0]);
-    let (zero, one) = (splat(simd, 0.0), splat(simd, 1.0));
-    let steps = inverse(lookup, [splat(simd, base.width as f32), splat(simd, base.height as f32)]);
+    wanted: V::Mask,
+) -> Option<Estimate<V, N>> {
+    let (width, base) = (lookup.q[0].width(), map.texture.levels[0]);
+    let (zero, one) = (width.splat(0.0), width.splat(1.0));
+    let steps = inverse(lookup, [width.splat(base.width as f32), width.splat(base.height as f32)]);
     let longer = dot(steps[0], steps[0]).max(dot(steps[1], steps[1]));
     // Texels blur the border of a square footprint, so for that they must be finer still.
     let fineness = pass.fineness();
     let fineness = if lookup.filter.shape.is_some() { fineness } else { fineness.powi(3) };
-    let room = splat(simd, (lookup.filter.widest_gap() / fineness).powi(2)) / longer.max(1e-30);
+    let room = width.splat((lookup.filter.widest_gap() / fineness).powi(2)) / longer.max(1e-30);
     let mut active = wanted & room.simd_ge(1.0);
     if !active.any_true() {
         return None;
@@ -57,9 +56,8 @@ pub(super) fn gather<S: Simd, const FIRST: usize, const N: usize>(
     let last_level = (map.texture.levels.len() - 1) as f32;
     // `room` is a ratio of squared lengths, and each level doubles a texel's side.
     let level = active.select((log2(room.max(1.0)) * 0.5).floor().min(last_level), zero);
-    let [width, height, start, stride] = describe(map, level);
-    let size: Pair<S> =
-        [width.bitcast::<i32x8<S>>().to_float(), height.bitcast::<i32x8<S>>().to_float()];
+    let [columns, rows, start, stride] = describe(map, level);
+    let size: Pair<V> = [V::from_ints(columns.bitcast()), V::from_ints(rows.bitcast())];
     let lattice = Lattice::new(lookup, size, level);
     active &= (lattice.rows[1] - lattice.rows[0]).simd_lt(MOST_TEXELS);
 
@@ -72,16 +70,26 @@ pub(super) fn gather<S: Simd, const FIRST: usize, const N: usize>(
         lookup.range[3] * size[1],
     ];
     let mut row = (lattice.rows[0] + origin[1]).max(face[2]).ceil();
-    let row_step = if pass == Pass::Fine { LANES as f32 } else { 1.0 };
+    let row_step = if pass == Pass::Fine { V::LEN as f32 } else { 1.0 };
     if pass == Pass::Fine {
-        row += ramp(simd);
+        row += width.ramp();
     }
     let last_row = (lattice.rows[1] + origin[1]).min(face[3]);
     let edges = lookup.soft_edges(lattice.steps);
     let per_cell = lattice.table_scale(lookup);
     let reader = TexelReader::<FIRST, N>::new(&map.texture, Precision::Exact);
+    // A whole-numbered coordinate, wrapped or clamped into the texture.
+    let per_size = [one / size[0], one / size[1]];
+    let index = inlined(
+        #[inline(always)]
+        |axis: usize, at: V| {
+            let repeats =
+                if map.clamp[axis] { zero } else { ((at + 0.5) * per_size[axis]).floor() };
+            (at - repeats * size[axis]).max(0.0).min(size[axis] - 1.0).to_ints().cast_unsigned()
+        },
+    );
 
-    let mut mean = Mean::new(simd, lookup.filter);
+    let mut mean = Mean::new(width, lookup.filter);
     for _ in 0..MOST_TEXELS as u32 + 1 {
         let v = row - origin[1];
         let (mut low, mut high) = (face[0] - origin[0], face[1] - origin[0]);
@@ -94,19 +102,19 @@ pub(super) fn gather<S: Simd, const FIRST: usize, const N: usize>(
         if !in_row.any_true() {
             break;
         }
-        let row_start = start + (index(map.clamp[1], row, size[1]) + 1) * stride + 1;
+        let row_start = start + (index(1, row) + 1) * stride + 1;
         let (mut column, last_column) = ((low + origin[0]).ceil(), high + origin[0]);
         // The next row is seldom in the cache, and starts near the same column.
-        let ahead = start + (index(map.clamp[1], row + row_step, size[1]) + 1) * stride + 1;
-        reader.prefetch::<f32x8<S>>(ahead + index(map.clamp[0], column, size[0]));
+        let ahead = start + (index(1, row + row_step) + 1) * stride + 1;
+        reader.prefetch::<V>(ahead + index(0, column));
         // Two texels come with each load.
         for _ in 0..MOST_TEXELS as u32 / 2 + 1 {
             let in_span = in_row & column.simd_le(last_column);
             if !in_span.any_true() {
                 break;
             }
-            let first = row_start + index(map.clamp[0], column, size[0]);
-            let pair = reader.exact_pair::<f32x8<S>>(first);
+            let first = row_start + index(0, column);
+            let pair = reader.exact_pair::<V>(first);
             for texel in 0..2 {
                 let u = column - origin[0] + texel as f32;
                 let e = [
@@ -143,7 +151,7 @@ pub(super) fn gather<S: Simd, const FIRST: usize, const N: usize>(
         row += row_step;
     }
     if pass == Pass::Fine {
-        active = mask32x8::splat(simd, active.all_true());
+        active = V::Mask::splat(width.0, active.all_true());
     }
     let mean = mean.finish(pass);
     Some(Estimate { found: mean.found & active, ..mean })
@@ -151,46 +159,39 @@ pub(super) fn gather<S: Simd, const FIRST: usize, const N: usize>(
 
 /// The columns of J⁻¹, for a texture of this size. They are huge if J has no inverse.
 #[inline(always)]
-fn inverse<S: Simd>(lookup: &Lookup<S>, size: Pair<S>) -> [Pair<S>; 2] {
+fn inverse<V: Floats>(lookup: &Lookup<V>, size: Pair<V>) -> [Pair<V>; 2] {
     let (across, down) = (lookup.footprint.across, lookup.footprint.down);
     let ([ux, uy], [vx, vy]) =
         ([across[0] * size[0], down[0] * size[0]], [across[1] * size[1], down[1] * size[1]]);
     let determinant = ux * vy - uy * vx;
     let has_inverse = determinant.abs().simd_gt(1e-6) & determinant.abs().simd_lt(1e20);
-    let (scale, huge) = (splat(ux.simd, 1.0) / determinant, splat(ux.simd, 1e6));
+    let (scale, huge) = (ux.width().splat(1.0) / determinant, ux.width().splat(1e6));
     [
         [has_inverse.select(vy * scale, huge), has_inverse.select(-vx * scale, huge)],
         [has_inverse.select(-uy * scale, huge), has_inverse.select(ux * scale, huge)],
     ]
 }
 
-/// A whole-numbered coordinate, wrapped or clamped into the texture.
-#[inline(always)]
-fn index<S: Simd>(clamp: bool, at: f32x8<S>, size: f32x8<S>) -> u32x8<S> {
-    let at = if clamp { at } else { at - ((at + 0.5) / size).floor() * size };
-    at.max(0.0).min(size - 1.0).to_int::<i32x8<S>>().bitcast()
-}
-
-impl<S: Simd> Lattice<S> {
+impl<V: Floats> Lattice<V> {
     #[inline(always)]
-    fn new(lookup: &Lookup<S>, size: Pair<S>, level: f32x8<S>) -> Self {
-        let simd = level.simd;
+    fn new(lookup: &Lookup<V>, size: Pair<V>, level: V) -> Self {
+        let width = level.width();
         let steps = inverse(lookup, size);
         // A prefiltered texel is a box. One of the original is a tent, with twice the variance.
-        let variance = level.simd_eq(0.0).select(splat(simd, 0.5), splat(simd, 0.25));
+        let variance = level.simd_eq(0.0).select(width.splat(0.5), width.splat(0.25));
         let (mut reach, mut half) = ([level; 2], [level; 2]);
         for axis in 0..2 {
             reach[axis] = ((steps[0][axis] * steps[0][axis] + steps[1][axis] * steps[1][axis])
                 * variance
                 + 1e-12)
                 .sqrt();
-            half[axis] = if lookup.filter.shape.is_some() { splat(simd, 0.0) } else { reach[axis] }
+            half[axis] = if lookup.filter.shape.is_some() { width.splat(0.0) } else { reach[axis] }
                 + lookup.filter.radius;
         }
 
         let (per_x, per_y) =
             (lookup.footprint.across[1] * size[1], lookup.footprint.down[1] * size[1]);
-        let mut rows = [splat(simd, f32::MAX), splat(simd, f32::MIN)];
+        let mut rows = [width.splat(f32::MAX), width.splat(f32::MIN)];
         let (mut low, mut high) = ([[level; 2]; 4], [[level; 2]; 4]);
         for k in 0..4 {
             let signs = [if k % 2 == 0 { -1.0 } else { 1.0 }, if k / 2 == 0 { -1.0 } else { 1.0 }];
@@ -204,18 +205,18 @@ impl<S: Simd> Lattice<S> {
             let bound = lookup.centre[axis] * sign + half[axis];
             let per_u = steps[0][axis] * sign + bound * dot(lookup.q, steps[0]);
             let per_v = steps[1][axis] * sign + bound * dot(lookup.q, steps[1]);
-            let scale = splat(simd, 1.0) / per_u.abs().max(1e-9).copysign(per_u);
-            let (is_upper, zero) = (scale.simd_gt(0.0), splat(simd, 0.0));
+            let scale = width.splat(1.0) / per_u.abs().max(1e-9).copysign(per_u);
+            let (is_upper, zero) = (scale.simd_gt(0.0), width.splat(0.0));
             low[k] = [
-                is_upper.select(splat(simd, -1e9), bound * scale),
+                is_upper.select(width.splat(-1e9), bound * scale),
                 is_upper.select(zero, -per_v * scale),
             ];
             high[k] = [
-                is_upper.select(bound * scale, splat(simd, 1e9)),
+                is_upper.select(bound * scale, width.splat(1e9)),
                 is_upper.select(-per_v * scale, zero),
             ];
         }
-        let share = level.simd_eq(0.0).select(splat(simd, 1.0 / 3.0), splat(simd, -1.0 / 6.0));
+        let share = level.simd_eq(0.0).select(width.splat(1.0 / 3.0), width.splat(-1.0 / 6.0));
         let missing_variance = [reach[0] * reach[0] * share, reach[1] * reach[1] * share];
         Self { steps, reach, missing_variance, rows, low, high }
     }
@@ -223,9 +224,9 @@ impl<S: Simd> Lattice<S> {
     /// Table cells for one pixel. The filter is stretched a little, to add the variance that the
     /// bilinear image of the texels has, or shrunk by what prefiltering has already added.
     #[inline(always)]
-    fn table_scale(&self, lookup: &Lookup<S>) -> Pair<S> {
-        let (simd, radius) = (self.reach[0].simd, lookup.filter.radius);
-        let mut scale = [splat(simd, (TEXEL_TABLE_SIDE - 1) as f32 / radius); 2];
+    fn table_scale(&self, lookup: &Lookup<V>) -> Pair<V> {
+        let (width, radius) = (self.reach[0].width(), lookup.filter.radius);
+        let mut scale = [width.splat((TEXEL_TABLE_SIDE - 1) as f32 / radius); 2];
         if let Some(shape) = lookup.filter.shape.filter(|shape| !shape.has_negative_lobes) {
             let per_variance = (shape.spread as f32 * radius).powi(-2);
             for (scale, missing_variance) in scale.iter_mut().zip(self.missing_variance) {
@@ -237,11 +238,14 @@ impl<S: Simd> Lattice<S> {
 
     /// How much of a texel at this offset is inside a square footprint, up to a factor.
     #[inline(always)]
-    fn share_in_square(&self, offset: Pair<S>, radius: f32) -> f32x8<S> {
-        let mut share = splat(offset[0].simd, 1.0);
-        for (offset, reach) in offset.into_iter().zip(self.reach) {
-            share *= ((reach + radius - offset.abs()).min(reach * 2.0) * (1.0 / radius)).max(0.0);
-        }
-        share
+    fn share_in_square(&self, offset: Pair<V>, radius: f32) -> V {
+        let along = inlined(
+            #[inline(always)]
+            |axis: usize| {
+                let reach = self.reach[axis];
+                (reach + radius - offset[axis].abs()).min(reach * 2.0).max(0.0)
+            },
+        );
+        along(0) * along(1) * (1.0 / (radius * radius))
     }
 }

@@ -1,14 +1,14 @@
 //! Interpolates the attributes of surfaces at a vector of points.
 
+use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x4, f32x8};
 
 use super::{LIGHT, Layout, Row, WEIGHTS};
 use crate::base::simd::{Floats, LANES, MOST_LANES, Width, Words, each};
 use crate::scene::material::MapKind;
 use crate::shade::FilterFootprint;
 use crate::shade::feibush::Lookup;
-use crate::shade::light::Triple;
+use crate::shade::light::{Triple, dot};
 use crate::shade::sampler::Footprint;
 
 /// Three rows of a surface. Each of their numbers is a vector, with one surface's in each lane.
@@ -30,6 +30,40 @@ pub(in crate::shade) struct Barycentrics<V> {
     pub is_charted: V,
 }
 
+impl<V: Floats> Barycentrics<V> {
+    #[inline(always)]
+    fn new([a, b, c]: RowGroup<V>, at: [V; 2]) -> Self {
+        // Weights are clamped just above zero, so that a face with no area has a sum to divide by.
+        let (one, raw) = (at[0].width().splat(1.0), [plane(a, at), plane(b, at), plane(c, at)]);
+        let clamped = [raw[0].max(1e-20), raw[1].max(1e-20), raw[2].max(1e-20)];
+        let per_clamped = one / (clamped[0] + clamped[1] + clamped[2]);
+        Self {
+            at,
+            coordinates: [clamped[1] * per_clamped, clamped[2] * per_clamped],
+            per_sum: one / (raw[0] + raw[1] + raw[2]).max(1e-20),
+            sum_slope: [a[0] + b[0] + c[0], a[1] + b[1] + c[1]],
+            material: a[3],
+            opacity: b[3],
+            is_charted: c[3],
+        }
+    }
+
+    /// The texture coordinates and their derivatives. With Q the sum of the weights, and U that sum
+    /// weighted by the corners' u: `u = U/Q`, and `du/dx = (U_x − u·Q_x)/Q`.
+    #[inline(always)]
+    fn footprint(&self, [u_plane, v_plane, range]: RowGroup<V>, spacing: f32) -> Footprint<V> {
+        let u = (plane(u_plane, self.at) * self.per_sum).max(range[0]).min(range[1]);
+        let v = (plane(v_plane, self.at) * self.per_sum).max(range[2]).min(range[3]);
+        let (scale, [sum_x, sum_y]) = (self.per_sum * spacing, self.sum_slope);
+        Footprint {
+            uv: [u, v],
+            across: [(u_plane[0] - u * sum_x) * scale, (v_plane[0] - v * sum_x) * scale],
+            down: [(u_plane[1] - u * sum_y) * scale, (v_plane[1] - v * sum_y) * scale],
+            size: [u_plane[3], v_plane[3]],
+        }
+    }
+}
+
 /// Access to the rows of one surface in each lane.
 pub(in crate::shade) trait Rows<V: Floats> {
     fn width(&self) -> Width<V>;
@@ -42,20 +76,7 @@ pub(in crate::shade) trait Rows<V: Floats> {
     /// The barycentrics of a point in each lane.
     #[inline(always)]
     fn place(&self, at: [V; 2]) -> Barycentrics<V> {
-        let [a, b, c] = self.part(WEIGHTS);
-        // Weights are clamped just above zero, so that a face with no area has a sum to divide by.
-        let (one, raw) = (self.width().splat(1.0), [plane(a, at), plane(b, at), plane(c, at)]);
-        let clamped = [raw[0].max(1e-20), raw[1].max(1e-20), raw[2].max(1e-20)];
-        let per_clamped = one / (clamped[0] + clamped[1] + clamped[2]);
-        Barycentrics {
-            at,
-            coordinates: [clamped[1] * per_clamped, clamped[2] * per_clamped],
-            per_sum: one / (raw[0] + raw[1] + raw[2]).max(1e-20),
-            sum_slope: [a[0] + b[0] + c[0], a[1] + b[1] + c[1]],
-            material: a[3],
-            opacity: b[3],
-            is_charted: c[3],
-        }
+        Barycentrics::new(self.part(WEIGHTS), at)
     }
 
     /// The normal under Phong shading, else the diffuse light; and the material's diffuse colour.
@@ -63,6 +84,34 @@ pub(in crate::shade) trait Rows<V: Floats> {
     fn light_and_diffuse(&self, place: &Barycentrics<V>) -> (Triple<V>, Triple<V>) {
         let corners = self.part(LIGHT);
         (interpolate(corners, place), [corners[0][3], corners[1][3], corners[2][3]])
+    }
+
+    /// A bound δ on how far the unit normal turns within `reach` pixels of some points,
+    /// such that its second derivative there is at most 1.16·δ². It is never over 2.
+    ///
+    /// The normal is N/|N|, where N is linear on the screen. If the interpolated normal changes at
+    /// the relative rate g, and the sum of the weights at p, that derivative is at most
+    /// `1.16·g² + 2·g·p`. Both rates grow as N shrinks, which it does by at most g + p.
+    #[inline(always)]
+    fn turn_within(&self, at: [V; 2], reach: V) -> V {
+        let (weights, normals) = (self.part(WEIGHTS), self.part(LIGHT));
+        let place = Barycentrics::new(weights, at);
+        let (normal, mut change) = (interpolate(normals, &place), self.width().splat(0.0));
+        for (axis, &of_sum) in place.sum_slope.iter().enumerate() {
+            let of_b = (weights[1][axis] - place.coordinates[0] * of_sum) * place.per_sum;
+            let of_c = (weights[2][axis] - place.coordinates[1] * of_sum) * place.per_sum;
+            let step = each(
+                #[inline(always)]
+                |k| normals[1][k] * of_b + normals[2][k] * of_c,
+            );
+            change += dot(step, step);
+        }
+        let [per_x, per_y] = place.sum_slope;
+        let g = (change / (dot(normal, normal) + 1e-30)).sqrt() * reach;
+        let p = (per_x * per_x + per_y * per_y).sqrt() * place.per_sum * reach;
+        let turn = (g * (g + p + p)).sqrt() / ((g + p) * -2.0 + 1.0).max(1e-9);
+        // The comparison also catches a turn that is not a number.
+        turn.simd_lt(2.0).select(turn, self.width().splat(2.0))
     }
 
     #[inline(always)]
@@ -100,19 +149,31 @@ pub(in crate::shade) trait Rows<V: Floats> {
         [self.part(first), self.part(first + 3)]
     }
 
-    /// The texture coordinates and their derivatives. With Q the sum of the weights, and U that sum
-    /// weighted by the corners' u: `u = U/Q`, and `du/dx = (U_x − u·Q_x)/Q`.
     #[inline(always)]
     fn footprint(&self, kind: MapKind, place: &Barycentrics<V>, spacing: f32) -> Footprint<V> {
-        let [u_plane, v_plane, range] = self.part(self.layout().map(kind));
-        let u = (plane(u_plane, place.at) * place.per_sum).max(range[0]).min(range[1]);
-        let v = (plane(v_plane, place.at) * place.per_sum).max(range[2]).min(range[3]);
-        let (scale, [sum_x, sum_y]) = (place.per_sum * spacing, place.sum_slope);
-        Footprint {
-            uv: [u, v],
-            across: [(u_plane[0] - u * sum_x) * scale, (v_plane[0] - v * sum_x) * scale],
-            down: [(u_plane[1] - u * sum_y) * scale, (v_plane[1] - v * sum_y) * scale],
-            size: [u_plane[3], v_plane[3]],
+        place.footprint(self.part(self.layout().map(kind)), spacing)
+    }
+
+    /// The look-ups for Feibush's filter at some points, with footprints around these centres.
+    #[inline(always)]
+    fn lookup<'m>(
+        &self,
+        kind: MapKind,
+        [at, centre]: [[V; 2]; 2],
+        filter: FilterFootprint<'m>,
+    ) -> Lookup<'m, V> {
+        let (weights, map) = (self.part(WEIGHTS), self.part(self.layout().map(kind)));
+        let place = Barycentrics::new(weights, at);
+        Lookup {
+            filter,
+            footprint: place.footprint(map, 1.0),
+            range: map[2],
+            q: [place.sum_slope[0] * place.per_sum, place.sum_slope[1] * place.per_sum],
+            centre: [centre[0] - at[0], centre[1] - at[1]],
+            edges: each(
+                #[inline(always)]
+                |k| [weights[k][0], weights[k][1], plane(weights[k], at)],
+            ),
         }
     }
 }
@@ -218,31 +279,6 @@ impl<V: Floats> Rows<V> for RowsOfLanes<'_, V> {
             *vector = V::from_bits(words);
         }
         part
-    }
-}
-
-impl<S: Simd> RowsOfLanes<'_, f32x8<S>> {
-    /// The look-ups for Feibush's filter, with footprints around these centres.
-    #[inline(always)]
-    pub fn lookup<'m>(
-        &self,
-        kind: MapKind,
-        place: &Barycentrics<f32x8<S>>,
-        centre: [f32x8<S>; 2],
-        filter: FilterFootprint<'m>,
-    ) -> Lookup<'m, S> {
-        let (rows, at) = (self.part(WEIGHTS), place.at);
-        Lookup {
-            filter,
-            footprint: self.footprint(kind, place, 1.0),
-            range: self.part(self.layout.map(kind))[2],
-            q: [place.sum_slope[0] * place.per_sum, place.sum_slope[1] * place.per_sum],
-            centre: [centre[0] - at[0], centre[1] - at[1]],
-            edges: each(
-                #[inline(always)]
-                |k| [rows[k][0], rows[k][1], plane(rows[k], at)],
-            ),
-        }
     }
 }
 
