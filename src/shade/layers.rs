@@ -32,22 +32,22 @@ pub(super) fn sort(layers: &mut Vec<Layer>, spare: &mut Vec<Layer>) {
     for start in &mut starts {
         total += std::mem::replace(start, total);
     }
-    spare.clone_from(layers);
+    spare.resize(layers.len(), layers[0]);
+    std::mem::swap(layers, spare);
     for layer in &*spare {
         let start = &mut starts[layer.pixel as usize % PIXELS];
         layers[*start as usize] = *layer;
         *start += 1;
     }
-    for stack in layers.chunk_by_mut(|a, b| a.pixel == b.pixel) {
+    let coplanar = |a: &Layer, b: &Layer| b.depth >= a.depth * (1.0 - COPLANAR);
+    for stack in layers.chunk_by_mut(|a, b| a.pixel == b.pixel).filter(|stack| stack.len() > 1) {
         // Positive floats sort as their bits do, so inverted bits put the nearest first.
         stack.sort_unstable_by_key(|layer| {
             !(u64::from(layer.depth.to_bits()) << 32 | u64::from(layer.triangle))
         });
-    }
-    let coplanar =
-        |a: &Layer, b: &Layer| a.pixel == b.pixel && b.depth >= a.depth * (1.0 - COPLANAR);
-    for stack in layers.chunk_by_mut(coplanar) {
-        stack.sort_unstable_by_key(|layer| !layer.triangle);
+        for tied in stack.chunk_by_mut(coplanar) {
+            tied.sort_unstable_by_key(|layer| !layer.triangle);
+        }
     }
 }
 

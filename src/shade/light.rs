@@ -83,6 +83,10 @@ pub(super) fn diffuse<V: Floats>(
     sum
 }
 
+/// Where `Ns · sin²` of the angle to the halfway vector is over this, a highlight has under 1e-8 of
+/// its peak. Real-time methods leave it out there, which is over most of a surface.
+const FAINT: f32 = 37.0;
+
 /// The highlight: `Ks · Σ color · (normal · halfway)^Ns · max(0, normal · toward)`.
 ///
 /// The last factor fades a highlight out where the surface turns from the light; cutting it off
@@ -98,12 +102,20 @@ pub(super) fn highlight<V: Floats>(
     let width = normal[0].width();
     let eye = normalize(toward_eye);
     let mut sum = splat3(width, [0.0; 3]);
+    let faint = if uniforms.is_reference { f32::INFINITY } else { FAINT };
     for light in &uniforms.lights {
         let (toward, share) = arriving(uniforms, light, place);
         let halfway = [eye[0] + toward[0], eye[1] + toward[1], eye[2] + toward[2]];
         // The tiny terms keep the quotient and its logarithm finite.
         let along = dot(normal, halfway).max(1e-10);
         let length_squared = dot(halfway, halfway) + 1e-10;
+        let facing = dot(normal, toward);
+        let shows = facing.simd_gt(0.0)
+            & ((length_squared - along * along) * material.exponent)
+                .simd_lt(length_squared * faint);
+        if !shows.any_true() {
+            continue;
+        }
         let cosine_squared = (along * along / length_squared).min(1.0);
         let mut logarithm = log2(cosine_squared);
         if uniforms.is_reference {
@@ -112,7 +124,7 @@ pub(super) fn highlight<V: Floats>(
             logarithm = cosine_squared.simd_gt(0.75).select(near_peak, logarithm);
         }
         let power = exp2(logarithm * (0.5 * material.exponent));
-        let strength = power * dot(normal, toward).max(0.0) * share;
+        let strength = shows.select(power * facing * share, width.splat(0.0));
         for (channel, total) in sum.iter_mut().enumerate() {
             *total += strength * (light.color[channel] * material.color[channel]);
         }
