@@ -2,9 +2,11 @@
 //! reads the textures itself.
 
 use super::block::Request;
-use super::points::{Points, Values, store};
+pub(crate) use super::points::{BLOCK, Values};
+use super::points::{Points, load, store};
+use super::surface::Rows;
 use super::{Factors, FilterFootprint, MapKind, Shader};
-use crate::base::simd::{Column, Floats};
+use crate::base::simd::{Column, Floats, dispatch_widest};
 use crate::raster::Tile;
 
 /// For each kind of map, its RGBA at each point.
@@ -29,6 +31,12 @@ impl Nodes {
         self.0.starts.set(first, surfaces);
         store(&mut self.0.at, first, at);
     }
+
+    /// The same for one point.
+    #[inline(always)]
+    pub fn set_one(&mut self, place: usize, surface: u32, [x, y]: [f32; 2]) {
+        (self.0.starts[place], self.0.at[0][place], self.0.at[1][place]) = (surface, x, y);
+    }
 }
 
 /// The colour at each node is `diffuse + highlight`. Both are premultiplied.
@@ -46,6 +54,25 @@ impl Shader {
     #[inline(always)]
     pub fn surface(&mut self, triangle: u32) -> u32 {
         self.surfaces.start_of(triangle as i32)
+    }
+
+    /// For the first `count`, bounds how far the normal turns within its reach, in pixels, of each.
+    /// The shading must be Phong's.
+    pub fn bound_turns(
+        &mut self,
+        tile: &Tile,
+        nodes: &mut Nodes,
+        count: usize,
+        reaches: &Values,
+        turns: &mut Values,
+    ) {
+        self.surfaces.set_up(tile);
+        let points = &mut nodes.0;
+        points.end_at(count);
+        dispatch_widest!(tile.job.simd, width => for first in points.vectors(width) {
+            let (at, reach) = (load(width, &points.at, first), reaches.get(width.0, first));
+            turns.set(first, self.surfaces.of_lanes(width, points, first).turn_within(at, reach));
+        });
     }
 
     /// Shades the first `count`. With no `texels`, every map is taken to be white, opaque and flat,

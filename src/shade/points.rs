@@ -4,7 +4,7 @@ use super::ShadingPoint;
 use crate::base::simd::{Column, Floats, LANES, MOST_LANES, Width};
 
 /// The points in a block. What is kept of them between the steps must fit the first-level cache.
-pub(super) const BLOCK: usize = 128;
+pub(crate) const BLOCK: usize = 128;
 
 pub(crate) type Values = Column<f32, BLOCK>;
 

@@ -8,6 +8,7 @@ mod bits;
 mod cliffs;
 mod details;
 mod horizon;
+mod plain;
 mod random_scenes;
 mod rug;
 mod support;

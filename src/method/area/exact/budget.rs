@@ -80,6 +80,13 @@ impl Budget {
         self.spent[quad.pixel as usize] += error * area;
     }
 
+    /// Notes the error of some area of a pixel, which is within its due.
+    #[inline(always)]
+    pub fn spend_due(&mut self, pixel: usize, area: f32, error: f32) {
+        self.pools[pixel] += (self.due() - error) * area;
+        self.spent[pixel] += error * area;
+    }
+
     /// Notes an error that all the patches of a quad will have. Returns what is left of its due.
     pub fn spend_ahead(&mut self, quad: &Quad, color: Vec4, error: f32) -> f32 {
         let due = lesser(error / self.due(), AHEAD);

@@ -53,6 +53,15 @@ impl Dicer {
             }
         }
     }
+
+    /// The quads of a polygon that are in one pixel, with no layers.
+    #[cold]
+    pub fn quads_in(&mut self, polygon: &[DVec2], pixel: u32) -> Vec<Quad> {
+        let mut quads = Vec::new();
+        self.dice(polygon, [0, 0], 0.0, &mut quads);
+        quads.retain(|quad| quad.pixel == pixel);
+        quads
+    }
 }
 
 /// Takes slices off a polygon, from its low end along an axis.

@@ -5,9 +5,12 @@ use glam::{DVec2, DVec3, Vec3};
 use super::level::scale;
 use crate::base::simd::Row;
 use crate::raster::Tile;
-use crate::scene::material::{MapKind, TextureMap};
+use crate::scene::material::{MapKind, Material, TextureMap};
 use crate::shade::unseen::reflectance;
 use crate::shade::{Shader, texture_planes};
+
+/// A highlight with a lower exponent has a kink of its own, where it ends.
+const LEAST_EXPONENT: f32 = 4.0;
 
 /// Where the screen lies on a map's *squares*: the cells of the grid within each of which the map
 /// is one polynomial. A bilinear square has four texels' centres for corners, and square (0, 0)
@@ -45,6 +48,7 @@ pub(super) struct Face {
     pub material: u32,
     pub opacity: f32,
     pub is_opaque: bool,
+    pub is_plain: bool,
     /// See [`reflectance`]. The last number is spare.
     pub reflectance: Row,
     /// For each kind of map that it has, an index into the projections.
@@ -95,6 +99,7 @@ impl Faces {
                 material: tile.seen(triangle).material(triangle.id.face),
                 opacity: material.opacity,
                 is_opaque: material.is_opaque(),
+                is_plain: is_plain(material),
                 reflectance: Vec3::from(reflectance(material)).extend(0.0).into(),
                 maps,
             });
@@ -119,6 +124,14 @@ impl Faces {
         let projection = &self.projections[face.maps[kind as usize]? as usize];
         Some((tile.job.scene.materials[face.material as usize].map(kind)?, projection))
     }
+}
+
+/// Whether it is opaque and of one colour, so that only the light varies over its faces.
+fn is_plain(material: &Material) -> bool {
+    material.is_opaque()
+        && material.maps().next().is_none()
+        && material.emission == [0.0; 3]
+        && material.highlight.is_none_or(|it| it.exponent >= LEAST_EXPONENT)
 }
 
 /// Where square (0, 0) starts, in texels from the map's corner.

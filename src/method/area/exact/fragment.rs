@@ -33,4 +33,11 @@ impl Fragment {
         perspective_error: 0.0,
         color: Vec4::ZERO,
     };
+
+    /// Undoes the reading of a kind of map.
+    #[inline(always)]
+    pub fn blank_out(&mut self, kind: MapKind) {
+        (self.maps[kind as usize], self.levels[kind as usize]) = (Mean::ONE, Choice::default());
+        (self.squares, self.perspective_error) = (0.0, 0.0);
+    }
 }

@@ -3,6 +3,7 @@
 use glam::{DVec2, Vec2, Vec4};
 
 use super::budget::{AHEAD, Budget};
+use super::centroids::{self, Centroids, Outcome};
 use super::dice::Dicer;
 use super::faces::Faces;
 use super::gauss::Gauss;
@@ -80,6 +81,9 @@ pub(super) struct Integrator {
     waiting: Vec<Quad>,
     batch: Vec<Quad>,
     waiting_patches: Vec<Quad>,
+    centroids: Centroids,
+    /// Whether plain faces go to `centroids`. It ends for a tile in which that mostly fails.
+    tries_centroids: bool,
     dicer: Dicer,
     store: Corners,
     survey: Survey,
@@ -99,6 +103,7 @@ impl Integrator {
         let settings = tile.job.settings;
         self.sums.clear();
         self.faces.begin(tile);
+        self.tries_centroids = centroids::applies(tile);
         self.is_wide = !tile.job.kernel.is_pixel_box();
         if self.is_wide {
             self.wide.prepare(tile);
@@ -115,7 +120,19 @@ impl Integrator {
     pub fn add(&mut self, tile: &Tile, shader: &mut Shader, corners: &[DVec2], triangles: &[u32]) {
         let first = self.stacks.len() as u32;
         self.stacks.extend(triangles.iter().map(|&index| self.faces.place_of(tile, shader, index)));
-        self.dicer.dice(corners, [first, self.stacks.len() as u32], self.work, &mut self.waiting);
+        if let [face] = self.stacks[first as usize..]
+            && self.tries_centroids
+            && self.faces.all[face as usize].is_plain
+        {
+            self.stacks.pop();
+            self.centroids.add(tile, face, corners);
+            if self.centroids.cell_count() >= BATCH {
+                self.settle_centroids(tile, shader);
+            }
+        } else {
+            let layers = [first, self.stacks.len() as u32];
+            self.dicer.dice(corners, layers, self.work, &mut self.waiting);
+        }
         if self.stacks.len() >= MOST_LAYERS {
             self.drain(tile, shader, 1);
         } else if self.waiting.len() >= BATCH {
@@ -124,30 +141,63 @@ impl Integrator {
     }
 
     pub fn finish(&mut self, tile: &Tile, shader: &mut Shader, pixels: &mut Pixels) {
+        self.settle_centroids(tile, shader);
         self.drain(tile, shader, 1);
         self.sums.finish(tile, &self.budget.spent, pixels);
     }
 
+    /// Adds the cells of plain faces whose errors are slight, and makes quads of the rest.
+    fn settle_centroids(&mut self, tile: &Tile, shader: &mut Shader) {
+        let Self { centroids, faces, budget, sums, stacks, dicer, waiting, watched, .. } = self;
+        let (work, due) = (self.work, budget.due());
+        self.tries_centroids &=
+            centroids.settle(tile, shader, faces, due, |face, outcome| match outcome {
+                Outcome::Accepted { cell, of, color, error } => {
+                    let (pixel, triangle) =
+                        (cell.pixel as usize, faces.all[face as usize].triangle);
+                    sums.add(pixel, triangle, color.as_dvec4() * f64::from(cell.area));
+                    budget.spend_due(pixel, cell.area, error);
+                    if let Some((_, accepted)) = watched.as_mut().filter(|(own, _)| *own == pixel) {
+                        let quads = dicer.quads_in(of, cell.pixel);
+                        accepted.extend(quads.into_iter().map(|quad| (quad, Rule::Means, error)));
+                    }
+                }
+                Outcome::Refused(corners) => {
+                    let first = stacks.len() as u32;
+                    stacks.push(face);
+                    dicer.dice(corners, [first, first + 1], work, waiting);
+                }
+            });
+    }
+
     /// Integrates the waiting quads until fewer than `least` are left.
     fn drain(&mut self, tile: &Tile, shader: &mut Shader, least: usize) {
-        let mut batch = std::mem::take(&mut self.batch);
+        let mut taken = std::mem::take(&mut self.batch);
         while self.waiting.len() >= least && !tile.job.progress.is_cancelled() {
             let (mut first, mut layers) = (self.waiting.len(), 0);
             while first > 0 && layers < BATCH {
                 first -= 1;
                 layers += self.waiting[first].layers().len();
             }
-            batch.clear();
-            batch.extend(self.waiting.drain(first..));
+            // Whichever part is the shorter is copied.
+            taken.clear();
+            let batch = if 2 * first < self.waiting.len() {
+                std::mem::swap(&mut taken, &mut self.waiting);
+                self.waiting.extend_from_slice(&taken[..first]);
+                &taken[first..]
+            } else {
+                taken.extend(self.waiting.drain(first..));
+                &taken[..]
+            };
             // A wide filter needs the other half for its own irregularity.
             let (budget, share) =
                 (&self.budget, if self.is_wide { 0.5 } else { 1.0 } / self.gain(false));
             let coarsening = |quad: &Quad| budget.for_coarsening(quad) * share;
-            self.survey.run(tile, shader, &self.faces, &self.stacks, coarsening, &batch);
-            self.settle_all(tile, shader, &batch);
+            self.survey.run(tile, shader, &self.faces, &self.stacks, coarsening, batch);
+            self.settle_all(tile, shader, batch);
             self.integrate_patches(tile, shader, 1);
         }
-        self.batch = batch;
+        self.batch = taken;
         if self.waiting.is_empty() || tile.job.progress.is_cancelled() {
             self.waiting.clear();
             self.stacks.clear();

@@ -1,7 +1,8 @@
 //! Reference images: every pixel within a tolerance of the filter's integral over the shaded scene.
 //!
 //! 1. [`subdivision`](super::subdivision) finds the convex regions in which the same faces show.
-//! 2. [`dice`] cuts them at the borders of pixels, into [`quad`]s.
+//! 2. Untextured faces that curve little are settled by their [`centroids`]. [`dice`] cuts all else
+//!    at the borders of pixels, into [`quad`]s.
 //! 3. [`survey`] finds the mean of each factor of a quad's colour: its [`maps`] in
 //!    [`closed_form`], and its [`lighting`] from five points. [`mean`] multiplies those, and
 //!    bounds the error of doing so. For most quads that is small enough.
@@ -12,6 +13,7 @@
 //! No step takes a sample to find out what is visible.
 
 mod budget;
+mod centroids;
 mod closed_form;
 mod details;
 mod dice;

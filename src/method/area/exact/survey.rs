@@ -12,7 +12,6 @@ use super::lighting::Lighting;
 use super::maps::{Maps, Source};
 use super::mean::Mean;
 use super::quad::Quad;
-use crate::base::simd::dispatch;
 use crate::raster::Tile;
 use crate::scene::material::MapKind;
 use crate::shade::Shader;
@@ -41,6 +40,8 @@ pub(super) struct Finding {
 pub(super) struct Survey {
     /// Those that show, quad by quad and from front to back.
     pub fragments: Vec<Fragment>,
+    /// The kinds of map that those may have.
+    kinds: Vec<MapKind>,
     maps: Maps,
     lighting: Lighting,
 }
@@ -82,11 +83,17 @@ impl Survey {
 
     /// Makes a blank fragment for each layer of each quad.
     fn list(&mut self, tile: &Tile, stacks: &[u32], quads: &[Quad]) {
-        self.fragments.clear();
-        // With wide vectors a fragment is written in place, and not by a call to copy it.
-        dispatch!(tile.job.simd, _simd => {
-            self.fragments.resize(quads.iter().map(|quad| quad.layers().len()).sum(), Fragment::BLANK);
-        });
+        // Fragments are large, so the last batch's are reused. Maps that no face has are still blank.
+        let kinds = &tile.job.uniforms.map_kinds;
+        if self.kinds != *kinds {
+            self.fragments.clear();
+            self.kinds.clone_from(kinds);
+        }
+        let count = quads.iter().map(|quad| quad.layers().len()).sum();
+        self.fragments.resize(count, Fragment::BLANK);
+        for &kind in kinds {
+            self.fragments.iter_mut().for_each(|fragment| fragment.blank_out(kind));
+        }
         let mut fragments = self.fragments.iter_mut();
         for (index, quad) in (0..).zip(quads) {
             for (&face, fragment) in stacks[quad.layers()].iter().zip(&mut fragments) {

@@ -1,0 +1,222 @@
+//! The short way for a plain face: one that is opaque and of one colour, under distant lights.
+//!
+//! Only its normal varies, and how fast that turns is known before any point is shaded. So a
+//! polygon's area in a pixel, times its colour at the centroid, has a bound on its error with no
+//! more nodes. Such [`Cell`]s need no corners, which spares cutting the polygon up. The cells that
+//! may err by too much, as along a terminator or in a highlight, are handed back to become quads.
+
+use std::ops::Range;
+
+use glam::{DVec2, Vec2, Vec4};
+
+use super::faces::Faces;
+use crate::base::grid::corner_of;
+use crate::base::polygon::sides_of;
+use crate::base::simd::{
+    Floats, MOST_LANES, Row, Width, dispatch_widest, each, to_columns, to_rows,
+};
+use crate::method::area::cells::{Cell, Cells};
+use crate::method::area::subdivision::{Corners, Outline};
+use crate::raster::Tile;
+use crate::settings::Shading;
+use crate::shade::Shader;
+use crate::shade::nodes::{BLOCK, Nodes, ShadedNodes, Values};
+use crate::shade::unseen::{Region, Sensitivity, unseen_error};
+
+/// No point of a convex cell is farther from its centroid than this share of its length.
+const REACH: f32 = 2.0 / 3.0;
+
+/// The rule errs by half the second derivative times the cell's variance. That is at most a
+/// twelfth of its length squared, or 3/16 of its reach squared.
+const SENSITIVITY: Sensitivity =
+    Sensitivity { is_high_order: false, smooth: 0.11, highlight: 0.45, kink: 0.19 };
+
+/// On its flanks a highlight bends more than its height there tells. One with this share of the
+/// exponent is wide enough to bound that.
+const WIDER: f32 = 0.5;
+
+/// The share of its due that a cell's bound may reach. A quad corrects for the curvature that a cell
+/// leaves out. With the whole due, scans take a fifth less time, but their mean error grows fivefold.
+const SHARE_OF_DUE: f32 = 1.0 / 16.0;
+
+/// Whether a render can have plain faces.
+pub(super) fn applies(tile: &Tile) -> bool {
+    let uniforms = &tile.job.uniforms;
+    let only_normals_vary = match uniforms.shading {
+        Shading::Phong => !uniforms.has_places,
+        Shading::Flat | Shading::Unlit => true,
+        Shading::Gouraud => false,
+    };
+    only_normals_vary && !uniforms.has_vertex_colors && tile.job.kernel.is_pixel_box()
+}
+
+/// A convex polygon in which one face shows.
+struct Piece {
+    face: u32,
+    outline: Outline,
+    cells: Range<usize>,
+    /// How far its cells can reach from their centroids, in pixels.
+    reach: f32,
+}
+
+#[derive(Default)]
+pub(super) struct Centroids {
+    pieces: Vec<Piece>,
+    corners: Corners,
+    measure: Cells,
+    /// Each has the index of its piece in place of a triangle.
+    cells: Vec<Cell>,
+    /// For each cell its RGB and the bound on its error, and then some to fill a vector.
+    found: Vec<Row>,
+    nodes: Box<Nodes>,
+}
+
+/// What becomes of a part of a piece.
+pub(super) enum Outcome<'a> {
+    /// The cell is a part of the convex polygon `of`.
+    Accepted { cell: &'a Cell, of: &'a [DVec2], color: Vec4, error: f32 },
+    /// A convex polygon in the tile, which needs a better rule.
+    Refused(&'a [DVec2]),
+}
+
+impl Centroids {
+    pub fn cell_count(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// Adds a convex polygon of the plain face at this place in the faces.
+    pub fn add(&mut self, tile: &Tile, face: u32, corners: &[DVec2]) {
+        let first = self.cells.len();
+        self.measure.measure_polygon(tile, corners, self.pieces.len() as u32, &mut self.cells);
+        let (low, high) = (corners.iter())
+            .fold((DVec2::MAX, DVec2::MIN), |(low, high), &at| (low.min(at), high.max(at)));
+        self.pieces.push(Piece {
+            face,
+            outline: self.corners.add(corners),
+            cells: first..self.cells.len(),
+            reach: REACH * (high - low).as_vec2().min(Vec2::ONE).length(),
+        });
+    }
+
+    /// Shades all that was added, and visits each part with its face. `due` is the error that any
+    /// quad may have. Returns whether most cells were accepted.
+    #[inline(always)]
+    pub fn settle(
+        &mut self,
+        tile: &Tile,
+        shader: &mut Shader,
+        faces: &Faces,
+        due: f32,
+        mut visit: impl FnMut(u32, Outcome),
+    ) -> bool {
+        self.shade(tile, shader, faces);
+        let (allowed, mut accepted) = (SHARE_OF_DUE * due, 0);
+        for Piece { face, outline, cells, .. } in self.pieces.drain(..) {
+            let found = &self.found[cells.clone()];
+            let good = found.iter().filter(|&&[.., error]| error <= allowed).count();
+            // Cutting a cell out by itself takes several times as long as its share of dicing.
+            if 3 * good < 2 * found.len() {
+                visit(face, Outcome::Refused(&self.corners.all[outline]));
+                continue;
+            }
+            accepted += good;
+            for (cell, &[r, g, b, error]) in self.cells[cells].iter().zip(found) {
+                if error <= allowed {
+                    let (of, color) = (&self.corners.all[outline.clone()], Vec4::new(r, g, b, 1.0));
+                    visit(face, Outcome::Accepted { cell, of, color, error });
+                } else if let Some(part) = in_pixel(&mut self.corners, outline.clone(), cell) {
+                    visit(face, Outcome::Refused(&self.corners.all[part]));
+                }
+            }
+        }
+        let most_were_accepted = 2 * accepted >= self.cells.len();
+        self.cells.clear();
+        self.corners.all.clear();
+        most_were_accepted
+    }
+
+    fn shade(&mut self, tile: &Tile, shader: &mut Shader, faces: &Faces) {
+        let Self { pieces, cells, found, nodes, .. } = self;
+        found.resize(cells.len().next_multiple_of(MOST_LANES).max(found.len()), [0.0; 4]);
+        let mut block = Block {
+            at: Default::default(),
+            reaches: Values::default(),
+            turns: Values::default(),
+            reflectance: [[0.0; 4]; BLOCK],
+        };
+        for (cells, found) in cells.chunks(BLOCK).zip(found.chunks_mut(BLOCK)) {
+            for (place, cell) in cells.iter().enumerate() {
+                let piece = &pieces[cell.triangle as usize];
+                let face = &faces.all[piece.face as usize];
+                nodes.set_one(place, face.surface, cell.centroid);
+                [block.at[0][place], block.at[1][place]] = cell.centroid;
+                (block.reaches[place], block.reflectance[place]) = (piece.reach, face.reflectance);
+            }
+            if tile.job.uniforms.shading == Shading::Phong {
+                shader.bound_turns(tile, nodes, cells.len(), &block.reaches, &mut block.turns);
+            }
+            let shaded = shader.shade_nodes(tile, nodes, cells.len(), None);
+            dispatch_widest!(tile.job.simd, width => block.judge(width, tile, &shaded, cells.len(), found));
+        }
+    }
+}
+
+/// What the bound needs of some cells, beside their shading.
+struct Block {
+    at: [Values; 2],
+    reaches: Values,
+    turns: Values,
+    reflectance: [Row; BLOCK],
+}
+
+impl Block {
+    #[inline(always)]
+    fn judge<V: Floats>(
+        &self,
+        width @ Width(simd): Width<V>,
+        tile: &Tile,
+        shaded: &ShadedNodes,
+        count: usize,
+        found: &mut [Row],
+    ) {
+        let zero = width.splat(0.0);
+        for first in (0..count).step_by(V::LEN) {
+            let mut error = zero;
+            if tile.job.uniforms.shading == Shading::Phong {
+                let [albedo, strength, exponent, _] = to_columns(width, &self.reflectance[first..]);
+                let region = Region {
+                    at: [self.at[0].get(simd, first), self.at[1].get(simd, first)],
+                    normal: each(
+                        #[inline(always)]
+                        |k| shaded.normal[k].get(simd, first),
+                    ),
+                    radius: self.reaches.get(simd, first),
+                    turn: self.turns.get(simd, first),
+                    place: [zero; 3],
+                    travel: zero,
+                    reflectance: [albedo, strength, exponent * WIDER],
+                };
+                error = unseen_error(tile, &region, &SENSITIVITY);
+            }
+            let [r, g, b] = each(
+                #[inline(always)]
+                |k| match shaded.highlight {
+                    Some(highlight) => {
+                        shaded.diffuse[k].get::<_, V>(simd, first)
+                            + highlight[k].get::<_, V>(simd, first)
+                    }
+                    None => shaded.diffuse[k].get(simd, first),
+                },
+            );
+            to_rows([r, g, b, error], &mut found[first..]);
+        }
+    }
+}
+
+/// The part of a polygon that is in a cell's pixel.
+fn in_pixel(store: &mut Corners, outline: Outline, cell: &Cell) -> Option<Outline> {
+    let corner = Vec2::from(corner_of(cell.pixel as usize)).as_dvec2();
+    sides_of(corner, corner + 1.0)
+        .into_iter()
+        .try_fold(outline, |part, side| store.keep(part, side))
+}
