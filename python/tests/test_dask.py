@@ -88,8 +88,7 @@ def kill_and_await_replacements(client, victims):
 
 @pytest.mark.parametrize("deaths", [0, 1, 2])
 def test_every_frame_arrives_with_no_files_and_one_load_a_worker(client, log, deaths, tmp_path):
-    for folder in (SCENES, SCENES.parent / "textures"):
-        shutil.copytree(folder, tmp_path / "files" / folder.name)
+    shutil.copytree(SCENES, tmp_path / "files/scenes")
     path = tmp_path / "files/scenes/showpiece.toml"
     expected = list(midline.render_sequence(path, **OPTIONS))
     assert len({made.color.tobytes() for _, made in expected}) == 24

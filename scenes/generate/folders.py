@@ -4,4 +4,4 @@ from pathlib import Path
 
 SCENES = Path(__file__).resolve().parent.parent
 MODELS = SCENES / "models"
-TEXTURES = SCENES.parent / "textures"
+TEXTURES = SCENES / "textures"

@@ -43,7 +43,7 @@ def _definition(material: Material) -> list[str]:
     else:
         lines.append("illum 1")
     if material.texture:
-        lines.append(f"map_Kd ../../textures/{material.texture}.png")
+        lines.append(f"map_Kd ../textures/{material.texture}.png")
     return lines
 
 

@@ -58,7 +58,7 @@ def noisy_tetrahedra(folder: Path) -> Case:
 
 
 def cases(folder: Path) -> Iterator[Case]:
-    models, textures = ROOT / "scenes/models", ROOT / "textures"
+    models, textures = ROOT / "scenes/models", ROOT / "scenes/textures"
     stripes = models / "stripes.obj", textures / "stripes.png"
     yield Case(*stripes, [0.25, 1.25, 1.7], [0.03, 0, -1.6], 42)
     floor = models / "checker-floor.obj", textures / "checker.png"

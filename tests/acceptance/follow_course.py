@@ -63,7 +63,7 @@ def main() -> None:
         check_links(page)
     with TemporaryDirectory() as folder:
         checkout = Path(folder)
-        for name in ["src", "benches", "scenes", "textures"]:
+        for name in ["src", "benches", "scenes"]:
             shutil.copytree(ROOT / name, checkout / name, copy_function=shutil.copy)
         for name in ["Cargo.toml", "Cargo.lock"]:
             shutil.copy(ROOT / name, checkout)
