@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._arrays import Path, affine
 from ._mesh import Mesh, plain_meshes
+from ._options import Folders, folders
 from ._trimesh import is_trimesh, meshes_of
 from ._warning import warn
 
@@ -35,12 +36,18 @@ class Model:
 
     @classmethod
     def open(
-        cls, path: Path, *, ignore_texture_alpha: bool = False, ignore_vertex_colors: bool = False
+        cls,
+        path: Path,
+        *,
+        ignore_texture_alpha: bool = False,
+        ignore_vertex_colors: bool = False,
+        allow_paths: Folders = None,
     ) -> Self:
-        """Reads OBJ, glTF, GLB, PLY or STL, also in a zip or gz."""
+        """Reads OBJ, glTF, GLB, PLY or STL, also in a zip or gz. The options are `Scene.open`'s."""
         model = cls.__new__(cls)
         ignored = bool(ignore_texture_alpha), bool(ignore_vertex_colors)
-        model._native = _native.Model.open(os.fspath(path), ignored)
+        allowed = folders("allow_paths", allow_paths)
+        model._native = _native.Model.open(os.fspath(path), ignored, allowed)
         warn(model._native.warnings())
         return model
 

@@ -34,7 +34,7 @@ VERSION: str
 @final
 class Model:
     @staticmethod
-    def open(path: _Path, ignored: tuple[bool, bool]) -> Model: ...
+    def open(path: _Path, ignored: tuple[bool, bool], allow_paths: list[str]) -> Model: ...
     @staticmethod
     def from_meshes(meshes: list[dict[str, object]]) -> Model: ...
     @staticmethod
@@ -59,7 +59,9 @@ class ModelSet:
 @final
 class Scene:
     @staticmethod
-    def open(path: _Path, threads: int | None, ignored: tuple[bool, bool]) -> Scene: ...
+    def open(
+        path: _Path, threads: int | None, ignored: tuple[bool, bool], allow_paths: list[str]
+    ) -> Scene: ...
     @staticmethod
     def from_meshes(meshes: list[dict[str, object]]) -> Scene: ...
     @staticmethod

@@ -5,14 +5,15 @@ checkers. Every other keyword's annotation holds its function.
 """
 
 import difflib
-from collections.abc import Callable, Mapping
+import os
+from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Any, TypedDict, get_type_hints
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import affine, counts, floats
+from ._arrays import Path, affine, counts, floats
 
 Reader = Callable[[str, object], object]
 
@@ -52,6 +53,19 @@ def _threads(name: str, value: object) -> int:
     return count
 
 
+def folders(name: str, value: object) -> list[str]:
+    """One path counts as a list of one. A string's letters would otherwise allow `/`."""
+    if value is None:
+        return []
+    listed = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    paths = []
+    for item in listed:
+        if not isinstance(item, str | os.PathLike):
+            raise TypeError(f"`{name}` must hold paths, not {type(item).__name__}")
+        paths.append(os.fsdecode(item))
+    return paths
+
+
 def _background(name: str, value: object) -> object:
     return value if isinstance(value, str) else floats(name, value, (3,)).tolist()
 
@@ -78,6 +92,7 @@ def _intrinsics(name: str, value: object) -> object:
     return [fx, fy, cx, cy]
 
 
+Folders = Annotated[Path | Iterable[Path] | None, folders]
 Name = Annotated[str | None, _text]
 Switch = Annotated[bool | None, _switch]
 Number = Annotated[float | None, _floats()]
@@ -121,6 +136,7 @@ class Options(CameraOptions, total=False):
     point_size: float | None
     mip_bias: float | None
     threads: Annotated[int | None, _threads]
+    allow_paths: Folders
 
     abaa_blend_depth_tolerance: float | None
     bloomenthal_contrast: float | None

@@ -12,6 +12,7 @@ from ._arrays import Path, counts
 from ._lighting import Lighting, from_plain, to_plain
 from ._mesh import Mesh, plain_meshes
 from ._model import Model, Placement, as_list
+from ._options import Folders, folders
 from ._trimesh import is_trimesh
 from ._warning import warn
 
@@ -55,16 +56,25 @@ class Scene:
 
     @classmethod
     def open(
-        cls, path: Path, *, ignore_texture_alpha: bool = False, ignore_vertex_colors: bool = False
+        cls,
+        path: Path,
+        *,
+        ignore_texture_alpha: bool = False,
+        ignore_vertex_colors: bool = False,
+        allow_paths: Folders = None,
     ) -> Self:
-        """Reads a TOML scene file, or a model: OBJ, glTF, GLB, PLY or STL, also in a zip or gz."""
-        return cls._open(path, None, (bool(ignore_texture_alpha), bool(ignore_vertex_colors)))
+        """Reads a TOML scene file, or a model: OBJ, glTF, GLB, PLY or STL, also in a zip or gz.
+
+        A model reads only under its own folder, the image folders beside it, and `allow_paths`.
+        """
+        ignored = bool(ignore_texture_alpha), bool(ignore_vertex_colors)
+        return cls._open(path, None, ignored, folders("allow_paths", allow_paths))
 
     @classmethod
     def _open(
-        cls, path: Path, threads: int | None, ignored: tuple[bool, bool] = (False, False)
+        cls, path: Path, threads: int | None, ignored: tuple[bool, bool], allowed: list[str]
     ) -> Self:
-        scene = cls._of(_native.Scene.open(os.fspath(path), threads, ignored))
+        scene = cls._of(_native.Scene.open(os.fspath(path), threads, ignored, allowed))
         warn(scene._native.warnings())
         return scene
 
@@ -110,11 +120,13 @@ class Scene:
         return f"<midline.Scene: objects={len(self.object_names)}, triangles={self.triangle_count}>"
 
 
-def as_scene(scene: object, threads: int | None) -> Scene:
+def as_scene(scene: object, threads: int | None, allow_paths: list[str] | None) -> Scene:
     if isinstance(scene, Scene):
+        if allow_paths:
+            raise ValueError("this `Scene` is loaded already; give `allow_paths` to `Scene.open`")
         return scene
     if isinstance(scene, str | os.PathLike):
-        return Scene._open(scene, threads)
+        return Scene._open(scene, threads, (False, False), allow_paths or [])
     raise TypeError(f"the scene must be a `Scene` or a path, not {type(scene).__name__}")
 
 

@@ -76,7 +76,8 @@ def plan(
     scenes: list[_native.Scene] = []
     if isinstance(scene, Iterable) and not isinstance(scene, str | bytes):
         scenes = _scene_list(scene)
-    first = scenes[0] if scenes else as_scene(scene, chosen["threads"])._native
+    loading = chosen["threads"], chosen["allow_paths"]
+    first = scenes[0] if scenes else as_scene(scene, *loading)._native
 
     listed: list[Any] | None = None
     sequence: _native.Sequence | None

@@ -16,17 +16,24 @@ pub struct Model(midline::Model);
 #[pyclass(frozen, module = "midline._native")]
 pub struct Placement(pub midline::Placement);
 
-pub fn load_options(ignored: (bool, bool)) -> LoadOptions {
+pub fn load_options(ignored: (bool, bool), allow_paths: Vec<PathBuf>) -> LoadOptions {
     let mut options = LoadOptions::default();
     (options.ignore_texture_alpha, options.ignore_vertex_colors) = ignored;
+    options.allow_paths = allow_paths;
     options
 }
 
 #[pymethods]
 impl Model {
     #[staticmethod]
-    fn open(py: Python<'_>, path: PathBuf, ignored: (bool, bool)) -> PyResult<Self> {
-        threads::run(py, None, |_| midline::Model::open_with(path, load_options(ignored))).map(Self)
+    fn open(
+        py: Python<'_>,
+        path: PathBuf,
+        ignored: (bool, bool),
+        allow_paths: Vec<PathBuf>,
+    ) -> PyResult<Self> {
+        let options = load_options(ignored, allow_paths);
+        threads::run(py, None, |_| midline::Model::open_with(path, options)).map(Self)
     }
 
     #[staticmethod]

@@ -34,9 +34,10 @@ impl Scene {
         path: PathBuf,
         threads: Option<usize>,
         ignored: (bool, bool),
+        allow_paths: Vec<PathBuf>,
     ) -> PyResult<Self> {
-        threads::run(py, threads, |_| midline::Scene::open_with(path, load_options(ignored)))
-            .map(Self)
+        let options = load_options(ignored, allow_paths);
+        threads::run(py, threads, |_| midline::Scene::open_with(path, options)).map(Self)
     }
 
     #[staticmethod]

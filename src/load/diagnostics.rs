@@ -8,10 +8,16 @@ use crate::base::error::Warning;
 /// Further warnings are only counted.
 const MAX_WARNINGS: usize = 100;
 
+#[derive(Default)]
+pub(super) struct Files {
+    pub sources: BTreeSet<PathBuf>,
+    pub forbidden: BTreeSet<PathBuf>,
+}
+
 pub(super) struct Diagnostics<'a> {
     warnings: Vec<Warning>,
     warnings_left_out: usize,
-    files: BTreeSet<PathBuf>,
+    files: Files,
     progress: &'a (dyn Fn(u64, u64) + Sync),
     bytes_read: u64,
     bytes_expected: u64,
@@ -22,7 +28,7 @@ impl<'a> Diagnostics<'a> {
         Self {
             warnings: Vec::new(),
             warnings_left_out: 0,
-            files: BTreeSet::new(),
+            files: Files::default(),
             progress,
             bytes_read: 0,
             bytes_expected: 0,
@@ -43,7 +49,12 @@ impl<'a> Diagnostics<'a> {
 
     /// Notes a file that was read or looked for.
     pub fn depend_on(&mut self, path: &Path) {
-        self.files.insert(path.into());
+        self.files.sources.insert(path.into());
+    }
+
+    /// Notes a path that a model names and may not read.
+    pub fn forbid(&mut self, path: &Path) {
+        self.files.forbidden.insert(path.into());
     }
 
     /// The one warning that lists all that a model holds and is not drawn.
@@ -64,13 +75,13 @@ impl<'a> Diagnostics<'a> {
         (self.progress)(self.bytes_read.min(self.bytes_expected) / 4 * 3, self.bytes_expected);
     }
 
-    pub fn finish(mut self) -> (Vec<Warning>, Vec<PathBuf>) {
+    pub fn finish(mut self) -> (Vec<Warning>, Files) {
         (self.progress)(self.bytes_expected, self.bytes_expected);
         if self.warnings_left_out > 0 {
             let message = format!("and {}", super::counted(self.warnings_left_out, "more warning"));
             self.warnings.push(Warning { path: None, line: None, message });
         }
-        (self.warnings, self.files.into_iter().collect())
+        (self.warnings, self.files)
     }
 }
 

@@ -3,13 +3,14 @@
 //! ```text
 //! .toml → scene_file → placement, welding ────────────────────────┐
 //! model → archive → format → obj, gltf, ply or stl → Soup → Model → Scene
-//!                                  └─ paths → texture
+//!                                  └─ paths, confinement → texture
 //! ```
 
 mod archive;
 pub(crate) mod arrays;
 mod cameras;
 mod colors;
+mod confinement;
 mod diagnostics;
 mod format;
 mod gltf;
@@ -46,7 +47,8 @@ impl Scene {
     /// PLY or STL, also in a `.zip` or a `.gz`.
     ///
     /// Whatever could be worked around, such as a missing texture, is listed in
-    /// [`warnings`](Self::warnings).
+    /// [`warnings`](Self::warnings). A model reads only from its own folder and the image folders
+    /// beside it, unless [`LoadOptions::allow_paths`] names more.
     ///
     /// # Errors
     ///
@@ -57,7 +59,7 @@ impl Scene {
         Self::open_with(path, LoadOptions::default())
     }
 
-    /// As [`Self::open`], but leaves out of every model what the `options` name.
+    /// As [`Self::open`], but reads every model with these `options`.
     pub fn open_with(path: impl AsRef<Path>, options: LoadOptions) -> Result<Self> {
         Self::open_with_progress(path.as_ref(), options, &|_, _| ())
     }
@@ -70,14 +72,15 @@ impl Scene {
     ) -> Result<Self> {
         let mut diagnostics = Diagnostics::new(progress);
         let mut scene = if has_extension(path, "toml") {
-            placement::open(path, options, &mut diagnostics)?
+            placement::open(path, &options, &mut diagnostics)?
         } else {
-            let model = Model::from(prepare(path, options, false, &mut diagnostics)?);
+            let model = Model::from(prepare(path, &options, false, &mut diagnostics)?);
             Self::new([model.into()], Lighting::default())?
         };
         let (warnings, files) = diagnostics.finish();
         scene.warnings.splice(..0, warnings);
-        Ok(Self { files, options, ..scene })
+        let [files, forbidden_files] = [files.sources, files.forbidden].map(Vec::from_iter);
+        Ok(Self { files, forbidden_files, options, ..scene })
     }
 }
 
@@ -87,13 +90,13 @@ impl Model {
         Self::open_with(path, LoadOptions::default())
     }
 
-    /// As [`Self::open`], but leaves out what the `options` name.
+    /// As [`Self::open`], but with these `options`.
     pub fn open_with(path: impl AsRef<Path>, options: LoadOptions) -> Result<Self> {
         let (path, mut diagnostics) = (path.as_ref(), Diagnostics::new(&|_, _| ()));
         if has_extension(path, "toml") {
             return Err(content_error(path, None, "it is a scene, not a model"));
         }
-        let prepared = prepare(path, options, true, &mut diagnostics)?;
+        let prepared = prepare(path, &options, true, &mut diagnostics)?;
         Ok(Prepared { warnings: diagnostics.finish().0, ..prepared }.into())
     }
 }
@@ -104,7 +107,7 @@ fn read_text(path: &Path, most_bytes: usize) -> Result<String> {
 
 fn prepare(
     path: &Path,
-    options: LoadOptions,
+    options: &LoadOptions,
     may_stretch: bool,
     diagnostics: &mut Diagnostics,
 ) -> Result<Prepared> {

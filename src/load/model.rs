@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::archive::{Zip, gunzip};
+use super::confinement::Confinement;
 use super::diagnostics::Diagnostics;
 use super::format::{Format, READ};
 use super::input::Input;
@@ -19,7 +20,7 @@ use crate::scene::soup::{MAX_TRIANGLES, MAX_VERTICES, Soup};
 pub(super) struct Context<'a, 'p> {
     pub input: &'a Input,
     pub store: &'a Store,
-    pub options: LoadOptions,
+    pub options: &'a LoadOptions,
     pub textures: &'a mut Textures,
     pub diagnostics: &'a mut Diagnostics<'p>,
 }
@@ -36,12 +37,13 @@ impl Context<'_, '_> {
 
 pub(super) fn read(
     path: &Path,
-    options: LoadOptions,
+    options: &LoadOptions,
     textures: &mut Textures,
     diagnostics: &mut Diagnostics,
 ) -> Result<LooseModel> {
     diagnostics.depend_on(path);
-    let (mut input, mut store) = (Input::on_disk(path)?, Store::Disk);
+    let mut input = Input::on_disk(path)?;
+    let mut store = Store::Disk(Confinement::new(path, &options.allow_paths)?);
     match Format::of(&input)? {
         Format::Gzip => input = gunzip(&input)?,
         Format::Zip => {

@@ -2,33 +2,47 @@
 
 use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
+use super::confinement::Purpose;
 use super::diagnostics::Diagnostics;
 use super::store::Store;
 use super::text::{decode, folded, respellings, without_comment, without_quotes};
 
 /// Folders in which downloaded models often keep their images.
-pub(super) const TEXTURE_FOLDERS: &[&str] = &["textures", "../textures"];
+const TEXTURE_FOLDERS: &[&str] = &["textures", "../textures"];
 
 /// How many of a path's last folders are tried when the whole of it leads nowhere.
 const DEEPEST_TAIL: usize = 4;
 
+/// All that a message says of a path that the model may not read.
+pub(super) const NOT_FOLLOWED: &str =
+    "a path out of the model's folder is followed only with `--allow-path`";
+
+/// What a model finds at a path.
+pub(super) enum Entry {
+    File(PathBuf),
+    /// Nothing, or no regular file.
+    Missing,
+    /// The model may not read there, nor learn whether anything is there.
+    Forbidden,
+}
+
 pub(super) struct Finder<'a> {
     store: &'a Store,
-    usual_folders: &'static [&'static str],
+    purpose: Purpose,
     /// The entries of each folder that has been listed, by their lower-case names.
     listings: HashMap<PathBuf, HashMap<String, OsString>>,
 }
 
 impl<'a> Finder<'a> {
-    pub fn new(store: &'a Store, usual_folders: &'static [&'static str]) -> Self {
-        Self { store, usual_folders, listings: HashMap::new() }
+    pub fn new(store: &'a Store, purpose: Purpose) -> Self {
+        Self { store, purpose, listings: HashMap::new() }
     }
 
-    /// Finds a regular file, from each of `folders` in turn: by the path as written, then by ever
-    /// shorter tails of it, then in the usual folders; each in any letter case, and then in other
-    /// code pages. If there is none, says where it looked.
+    /// Finds a regular file that the model may read, from each of `folders` in turn: by the path
+    /// as written, then by ever shorter tails of it, then in the usual folders; each in any letter
+    /// case, and then in other code pages. If there is none, says where it looked.
     pub fn find(
         &mut self,
         written: &str,
@@ -47,7 +61,8 @@ impl<'a> Finder<'a> {
         folders: &[&Path],
         diagnostics: &mut Diagnostics,
     ) -> Result<PathBuf, String> {
-        let mut tried: Vec<PathBuf> = Vec::new();
+        let (mut tried, mut is_any_forbidden) = (Vec::new(), false);
+        let usual_folders = if self.purpose == Purpose::Image { TEXTURE_FOLDERS } else { &[] };
         for spelling in [written, without_comment(written)] {
             let unescaped = without_quotes(spelling).replace("\\ ", " ").replace("%20", " ");
             let name = unescaped.replace('\\', "/");
@@ -60,45 +75,77 @@ impl<'a> Finder<'a> {
                 .filter(|&first| !parts[first].ends_with(':'))
                 .map(|first| parts[first..].join("/"));
             let usual = (parts.last().into_iter()).flat_map(|file| {
-                self.usual_folders.iter().map(move |folder| format!("{folder}/{file}"))
+                usual_folders.iter().map(move |folder| format!("{folder}/{file}"))
             });
             for relative in whole.chain(tails).chain(usual).collect::<Vec<_>>() {
+                let relative = without_detours(Path::new(&relative));
                 for folder in folders {
                     let path = folder.join(&relative);
                     if tried.contains(&path) {
                         continue;
                     }
-                    diagnostics.depend_on(&path);
-                    if let Some(found) = self.in_any_case(folder, Path::new(&relative)) {
-                        diagnostics.depend_on(&found);
-                        return Ok(found);
+                    let respelled = self.in_any_case(folder, &relative);
+                    match self.look_at(respelled, diagnostics) {
+                        Entry::File(found) => return Ok(found),
+                        Entry::Missing => tried.push(path),
+                        Entry::Forbidden => is_any_forbidden = true,
                     }
-                    tried.push(path);
                 }
             }
         }
-        Err(match tried.iter().find(|path| self.store.exists(path)) {
-            Some(path) => format!("{} is not a regular file", shown(path)),
+        let places = match tried.iter().find(|path| self.store.exists(path)) {
+            Some(path) => Some(format!("{} is not a regular file", shown(path))),
+            None if tried.is_empty() && is_any_forbidden => None,
             None => {
                 let places: Vec<String> = tried.iter().map(|path| shown(path)).collect();
-                format!("looked for {}", places.join(", "))
+                Some(format!("looked for {}", places.join(", ")))
             }
-        })
+        };
+        let reasons = is_any_forbidden.then(|| NOT_FOLLOWED.to_owned()).into_iter().chain(places);
+        Err(Vec::from_iter(reasons).join("; "))
     }
 
-    fn in_any_case(&mut self, folder: &Path, relative: &Path) -> Option<PathBuf> {
-        let mut path = folder.to_path_buf();
-        for part in relative {
+    /// Every file that a model reads has passed through here.
+    pub fn look_at(&self, path: PathBuf, diagnostics: &mut Diagnostics) -> Entry {
+        if !self.store.permits(&path, self.purpose) {
+            diagnostics.forbid(&path);
+            return Entry::Forbidden;
+        }
+        diagnostics.depend_on(&path);
+        if self.store.is_file(&path) { Entry::File(path) } else { Entry::Missing }
+    }
+
+    /// The path with each part spelled as the store has it, as far as the parts are there.
+    fn in_any_case(&mut self, folder: &Path, relative: &Path) -> PathBuf {
+        let (mut path, mut parts) = (folder.to_path_buf(), relative.iter());
+        for part in &mut parts {
             if self.store.exists(&path.join(part)) {
                 path.push(part);
-            } else {
-                let listing =
-                    self.listings.entry(path.clone()).or_insert_with(|| list(self.store, &path));
-                path.push(listing.get(&key(part))?);
+                continue;
+            }
+            let listing =
+                self.listings.entry(path.clone()).or_insert_with(|| list(self.store, &path));
+            let stored = listing.get(&key(part));
+            path.push(stored.map_or(part, OsString::as_os_str));
+            if stored.is_none() {
+                break;
             }
         }
-        self.store.is_file(&path).then_some(path)
+        path.extend(parts);
+        path
     }
+}
+
+/// `b` for `a/../b`, as in a URI. On the disk such a path would show whether `a` exists.
+fn without_detours(path: &Path) -> PathBuf {
+    let mut parts = Vec::new();
+    for part in path.components() {
+        match (part, parts.last()) {
+            (Component::ParentDir, Some(Component::Normal(_))) => _ = parts.pop(),
+            _ => parts.push(part),
+        }
+    }
+    parts.iter().collect()
 }
 
 fn list(store: &Store, folder: &Path) -> HashMap<String, OsString> {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use super::confinement::real_folder;
 use super::diagnostics::Diagnostics;
 use super::model::{self, check_size};
 use super::paths::shown;
@@ -31,7 +32,7 @@ struct Object {
 
 pub(super) fn open(
     path: &Path,
-    options: LoadOptions,
+    options: &LoadOptions,
     diagnostics: &mut Diagnostics,
 ) -> Result<Scene> {
     let text = SceneText::read(path, diagnostics)?;
@@ -55,7 +56,11 @@ pub(super) fn open(
             text.fault(&Vec::from_iter(place[..2].iter().copied().chain(within)), why)
         })?;
         let is_weldable = object.matrix.is_none() && object.keys.is_empty();
-        objects.push(Object { source: (model, object.options(options)), track, is_weldable });
+        for folder in object.allowed_from(path) {
+            let place = [place[0], place[1], Step::Key("allow_paths")];
+            real_folder(&folder).map_err(|why| text.fault(&place, why.to_string()))?;
+        }
+        objects.push(Object { source: (model, object.options(path, options)), track, is_weldable });
     }
     let moving_frames = objects.iter().map(|it| it.track.frame_count()).max().unwrap_or(0);
     let animation = file.animation.or_else(|| (moving_frames > 0).then(Default::default));
@@ -84,7 +89,7 @@ fn place(
     let (mut read, mut shared, mut textures) =
         (BTreeMap::new(), BTreeMap::new(), Textures::default());
     for (source @ (path, options), uses) in uses {
-        let loose = model::read(path, *options, &mut textures, diagnostics)?;
+        let loose = model::read(path, options, &mut textures, diagnostics)?;
         // A model that stands in one place is simply moved there, which makes frames cheaper.
         if uses.len() > 1 || !uses[0].is_weldable {
             let parts = vec![loose.as_part(model_name(path))];

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::paths::folder_of;
 use crate::scene::camera::CameraChoices;
-use crate::scene::object::ObjectEntry;
+use crate::scene::object::{LoadOptions, ObjectEntry};
 use crate::scene::sequence::AnimationEntry;
 use crate::settings::SettingsChoices;
 
@@ -46,6 +46,24 @@ pub(crate) struct LightEntry {
 impl ObjectEntry {
     /// Where the model is, if this entry is in that scene file.
     pub fn path_from(&self, scene: &Path) -> PathBuf {
-        folder_of(scene).join(self.file.replace('\\', "/"))
+        from_scene(scene, &self.file)
     }
+
+    /// The folders that this entry allows, if it is in that scene file.
+    pub(super) fn allowed_from(&self, scene: &Path) -> impl Iterator<Item = PathBuf> {
+        self.allow_paths.iter().map(move |folder| from_scene(scene, folder))
+    }
+
+    /// This entry's own options, if it is in that scene file, and those that were asked for all.
+    pub fn options(&self, scene: &Path, for_all: &LoadOptions) -> LoadOptions {
+        LoadOptions {
+            ignore_texture_alpha: self.ignore_texture_alpha || for_all.ignore_texture_alpha,
+            ignore_vertex_colors: self.ignore_vertex_colors || for_all.ignore_vertex_colors,
+            allow_paths: self.allowed_from(scene).chain(for_all.allow_paths.clone()).collect(),
+        }
+    }
+}
+
+fn from_scene(scene: &Path, written: &str) -> PathBuf {
+    folder_of(scene).join(written.replace('\\', "/"))
 }

@@ -69,6 +69,9 @@ pub struct Scene {
     pub(crate) warnings: Vec<Warning>,
     /// Every file that was read or looked for: a change to any of them may change the scene.
     pub(crate) files: Vec<PathBuf>,
+    /// The paths that a model names and may not read. They are the user's files all the same.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    pub(crate) forbidden_files: Vec<PathBuf>,
     /// The models that its scene file placed, as written there. None for a bare model.
     #[cfg_attr(not(feature = "viewer"), expect(dead_code))]
     pub(crate) objects: Arc<[ObjectEntry]>,
@@ -142,6 +145,7 @@ impl Scene {
             warnings: Vec::new(),
             files: Vec::new(),
             objects: Arc::default(),
+            forbidden_files: Vec::new(),
             options: LoadOptions::default(),
             has_background: false,
         };

@@ -1,5 +1,7 @@
 //! A model and where a scene file places it.
 
+use std::path::PathBuf;
+
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
@@ -15,6 +17,8 @@ pub(crate) struct ObjectEntry {
     pub ignore_texture_alpha: bool,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub ignore_vertex_colors: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub allow_paths: Vec<String>,
     #[serde(default, rename = "key", skip_serializing_if = "Vec::is_empty")]
     pub keys: Vec<ObjectKey>,
 }
@@ -29,24 +33,20 @@ pub(crate) struct ObjectKey {
     pub matrix: Option<[[f64; 4]; 4]>,
 }
 
-/// What [`Scene::open_with`](super::Scene::open_with) leaves out of the models that it reads.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+/// How [`Scene::open_with`](super::Scene::open_with) reads models.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct LoadOptions {
     /// Takes colour maps as opaque, for those whose alpha holds something else, such as gloss.
     pub ignore_texture_alpha: bool,
     /// For a scan that has the same colours in its texture, where they would count twice.
     pub ignore_vertex_colors: bool,
-}
-
-impl ObjectEntry {
-    /// This entry's own options, and those that were asked for all.
-    pub fn options(&self, for_all: LoadOptions) -> LoadOptions {
-        LoadOptions {
-            ignore_texture_alpha: self.ignore_texture_alpha || for_all.ignore_texture_alpha,
-            ignore_vertex_colors: self.ignore_vertex_colors || for_all.ignore_vertex_colors,
-        }
-    }
+    /// Folders under which a model may read any file. Each must exist.
+    ///
+    /// Without them a model reads only under its own folder, and images also under a folder beside
+    /// that one called `textures`, `texture`, `images`, `maps` or `materials`. Links are resolved
+    /// first.
+    pub allow_paths: Vec<PathBuf>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]

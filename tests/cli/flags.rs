@@ -117,3 +117,18 @@ fn the_manual_lists_every_flag_and_method() {
         assert!(manual.contains(&format!("`{name}")), "{name}");
     }
 }
+
+#[test]
+fn every_command_lets_a_model_read_under_each_allowed_folder() {
+    let sandbox = Sandbox::new();
+    ["model", "other"].iter().for_each(|it| std::fs::create_dir(sandbox.path(it)).unwrap());
+    let card = std::fs::read_to_string(sandbox.path("card.obj")).unwrap();
+    sandbox.write("model/a.obj", &card.replace("card.mtl", "../card.mtl"));
+    for command in
+        ["render -o a.png", "bench --frames 1", "explain --pixel 0,0", "report --sweep 0"]
+    {
+        let command = format!("{command} model/a.obj {FRONT} --allow-path other");
+        assert!(sandbox.run(&command).stderr.contains("--allow-path"), "{command}");
+        sandbox.succeed(&format!("{command} --allow-path ."));
+    }
+}

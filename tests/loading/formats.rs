@@ -132,7 +132,13 @@ fn every_solid_of_a_text_stl_is_an_object() {
     assert_eq!(scene.object_names(), ["left side", "a"]);
 }
 
-fn zipped(members: &[(&str, &[u8])]) -> Vec<u8> {
+pub fn gzipped(content: &[u8]) -> Vec<u8> {
+    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    gzip.write_all(content).unwrap();
+    gzip.finish().unwrap()
+}
+
+pub fn zipped(members: &[(&str, &[u8])]) -> Vec<u8> {
     let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     for (name, content) in members {
         zip.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
@@ -160,10 +166,8 @@ fn a_model_in_an_archive_finds_its_files() {
     let escaping = zipped(&[("a.obj", obj.as_bytes()), ("a.mtl", b"newmtl a\nmap_Kd ../t.png")]);
     assert_warns(&open(&[("a.zip", &escaping), ("t.png", &image)]), &["cannot find the texture"]);
 
-    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    gzip.write_all(obj.as_bytes()).unwrap();
     let scene =
-        open(&[("cube.obj.gz", &gzip.finish().unwrap()), ("a.mtl", library.1), ("t.png", &image)]);
+        open(&[("cube.obj.gz", &gzipped(obj.as_bytes())), ("a.mtl", library.1), ("t.png", &image)]);
     assert_near(&quarters(&scene), &FOUR_COLORS, 0.0);
     assert_eq!(scene.object_names(), ["cube"]);
 }

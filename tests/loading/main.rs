@@ -1,6 +1,7 @@
 //! Opening files, through the public API.
 
 mod arrays;
+mod confinement;
 mod faults;
 mod formats;
 mod gltf;

@@ -7,12 +7,10 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use crate::base::error::{Error, Result};
+use crate::base::links::{self, folder_of};
 
 /// What an encoder writes to.
 pub(crate) type Sink<'a> = BufWriter<&'a File>;
-
-/// The most symbolic links to follow in a row: as many as Linux does.
-const MAX_LINKS: usize = 40;
 
 /// Has `fill` write a draft beside `path`, then renames the draft to `path`. The file that is
 /// returned keeps these contents, even if another run takes the name.
@@ -65,7 +63,8 @@ pub(crate) fn check(path: &Path) -> Result<()> {
 
 /// A file that deletes itself unless kept, and the name to keep it under.
 fn open_draft(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
-    let destination = follow_links(path);
+    // Renaming onto a link would replace the link, not the file that it names.
+    let destination = links::follow(path);
     let old = match fs::metadata(&destination) {
         Ok(old) if old.is_dir() => return Err(io::Error::other("it is a folder")),
         Ok(old) if !old.is_file() => return Err(io::Error::other("it is not a regular file")),
@@ -92,20 +91,6 @@ fn open_draft(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
 fn draft_in(folder: &Path) -> io::Result<NamedTempFile> {
     // Made like any other file, since tempfile's own can be read by their owner alone.
     tempfile::Builder::new().prefix(".midline-").make_in(folder, |at| File::create_new(at))
-}
-
-/// Renaming onto a link would replace the link, not the file that it names.
-fn follow_links(path: &Path) -> PathBuf {
-    let mut path = path.to_owned();
-    for _ in 0..MAX_LINKS {
-        let Ok(next) = fs::read_link(&path) else { break };
-        path = folder_of(&path).join(next);
-    }
-    path
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 #[cfg(test)]

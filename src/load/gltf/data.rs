@@ -13,6 +13,7 @@ use super::document::{Document, item};
 use super::{Outcome, meshopt};
 use crate::base::error::Result;
 use crate::load::archive::{MAX_UNPACKED, too_large};
+use crate::load::confinement::Purpose;
 use crate::load::model::Context;
 use crate::load::paths::{Finder, folder_of};
 use crate::load::quoted;
@@ -57,7 +58,7 @@ impl<'a> Data<'a> {
         binary: Option<&'a [u8]>,
         context: &mut Context,
     ) -> Result<Self> {
-        let (mut finder, mut buffers) = (Finder::new(context.store, &[]), Vec::new());
+        let (mut finder, mut buffers) = (Finder::new(context.store, Purpose::Data), Vec::new());
         let mut read = 0u64;
         for (index, buffer) in document.buffers.iter().enumerate() {
             let bytes = match buffer.uri.as_deref().map(|uri| resolve(uri, &mut finder, context)) {

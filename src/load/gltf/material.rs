@@ -10,8 +10,9 @@ use super::data::{Data, resolve};
 use super::document::{Document, item, list, numbers};
 use super::maps::{Asked, Reference};
 use crate::base::error::Result;
+use crate::load::confinement::Purpose;
 use crate::load::model::Context;
-use crate::load::paths::{Finder, TEXTURE_FOLDERS};
+use crate::load::paths::Finder;
 use crate::load::texture::{Role, Textures};
 use crate::scene::material::{Highlight, MapKind, Material};
 use crate::scene::object::LoadOptions;
@@ -43,7 +44,7 @@ pub(super) struct Needs {
 
 pub(super) struct Palette<'a> {
     document: &'a Document,
-    options: LoadOptions,
+    options: &'a LoadOptions,
     variants: Vec<Variant>,
     numbers: HashMap<Variant, u32>,
 }
@@ -56,7 +57,7 @@ struct Written<'a>(&'a Value);
 type PerMap<T> = [Option<T>; 5];
 
 impl<'a> Palette<'a> {
-    pub fn new(document: &'a Document, options: LoadOptions) -> Self {
+    pub fn new(document: &'a Document, options: &'a LoadOptions) -> Self {
         Self { document, options, variants: Vec::new(), numbers: HashMap::new() }
     }
 
@@ -88,7 +89,7 @@ impl<'a> Palette<'a> {
         context: &mut Context,
         undrawn: &mut BTreeSet<String>,
     ) -> Result<Vec<Material>> {
-        let (mut finder, mut asked) = (Finder::new(context.store, TEXTURE_FOLDERS), Vec::new());
+        let (mut finder, mut asked) = (Finder::new(context.store, Purpose::Image), Vec::new());
         for variant in &self.variants {
             let written = self.written(variant.index).map_err(|why| context.fault(why))?;
             let roles = [
@@ -208,7 +209,7 @@ impl<'a> Written<'a> {
         factor(&self.0["alphaCutoff"], 0.5)
     }
 
-    fn color_role(self, variant: &Variant, options: LoadOptions) -> Role {
+    fn color_role(self, variant: &Variant, options: &LoadOptions) -> Role {
         match self.0["alphaMode"].as_str().filter(|_| !options.ignore_texture_alpha) {
             Some("BLEND") => Role::ColorAndAlpha,
             // The 0.01 lets an alpha that equals the cutoff pass, however the two were rounded.

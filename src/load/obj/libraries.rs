@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use super::mtl::{self, Definition, split_word};
 use super::reader::Contents;
+use crate::load::confinement::Purpose;
 use crate::load::model::Context;
-use crate::load::paths::{Finder, folder_of};
+use crate::load::paths::{Entry, Finder, NOT_FOLLOWED, folder_of, shown};
 use crate::load::quoted;
 use crate::load::text::{folded, without_comment, without_quotes};
 
@@ -74,7 +75,7 @@ impl Libraries {
 fn find_files(contents: &Contents, context: &mut Context) -> (Vec<PathBuf>, bool) {
     let Context { input, store, diagnostics, .. } = context;
     let model = &input.path;
-    let (mut finder, folders) = (Finder::new(store, &[]), [folder_of(model)]);
+    let (mut finder, folders) = (Finder::new(store, Purpose::Data), [folder_of(model)]);
     let (mut files, mut missing) = (Vec::new(), Vec::new());
     for (written, line) in &contents.libraries.list {
         // `mtllib a b.mtl` may be one file or two.
@@ -94,10 +95,16 @@ fn find_files(contents: &Contents, context: &mut Context) -> (Vec<PathBuf>, bool
     let namesake = input.plain_path().with_extension("mtl");
     let mut remedy = "drawing without it".to_owned();
     if files.is_empty() && !(missing.is_empty() && contents.materials.list.is_empty()) {
-        diagnostics.depend_on(&namesake);
-        if store.is_file(&namesake) {
-            remedy = format!("using {} instead", namesake.display());
-            files.push(namesake);
+        let name = shown(&namesake);
+        match finder.look_at(namesake, diagnostics) {
+            Entry::File(file) => {
+                remedy = format!("using {name} instead");
+                files.push(file);
+            }
+            Entry::Forbidden if missing.is_empty() => {
+                diagnostics.warn(model, None, format!("{name} is a link, and {NOT_FOLLOWED}"));
+            }
+            Entry::Forbidden | Entry::Missing => {}
         }
     }
     for (name, line, why) in &missing {

@@ -40,7 +40,7 @@ pub(super) fn read(context: &mut Context) -> Result<LooseModel> {
         check_triangle_count(input)?;
     }
     let Context { store, options, textures, diagnostics, .. } = context;
-    let prefetch = || prefetch::textures(input, store, *options, textures);
+    let prefetch = || prefetch::textures(input, store, options, textures);
     let mut contents = rayon::join(|| parse(input, diagnostics), prefetch).0?;
     let mut soup = std::mem::take(&mut contents.vertices);
     soup.colors =

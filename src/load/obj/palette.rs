@@ -11,8 +11,9 @@ use super::mtl::{Definition, MapStatement};
 use super::reader::Contents;
 use crate::base::error::Result;
 use crate::load::colors::are_white;
+use crate::load::confinement::Purpose;
 use crate::load::model::Context;
-use crate::load::paths::{Finder, TEXTURE_FOLDERS, folder_of};
+use crate::load::paths::{Finder, folder_of};
 use crate::load::texture::{Key, Role, Usage};
 use crate::load::{content_error, quoted};
 use crate::scene::material::{MapKind, Material, TextureMap};
@@ -124,7 +125,7 @@ impl Palette {
             }
         }
         let mut search = Search {
-            finder: Finder::new(context.store, TEXTURE_FOLDERS),
+            finder: Finder::new(context.store, Purpose::Image),
             color_maps: all
                 .iter()
                 .filter_map(|it| Some(it.color_map.as_ref()?.file.as_str()))

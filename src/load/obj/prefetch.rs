@@ -26,7 +26,7 @@ const BLOCK: u64 = 1 << 18;
 pub(super) fn textures(
     input: &Input,
     store: &Store,
-    options: LoadOptions,
+    options: &LoadOptions,
     textures: &mut Textures,
 ) -> Result<()> {
     if input.length < WORTHWHILE {

@@ -6,8 +6,9 @@ mod tables;
 use ply_rs_bw::ply::Header;
 
 use super::colors::{are_white, linear_colors};
+use super::confinement::Purpose;
 use super::model::{Context, check_size};
-use super::paths::{Finder, TEXTURE_FOLDERS, folder_of};
+use super::paths::{Finder, folder_of};
 use super::polygon::Triangulator;
 use super::texture::{Role, Usage};
 use super::{counted, quoted};
@@ -81,7 +82,7 @@ fn textured_materials(
         keyword.eq_ignore_ascii_case("TextureFile").then(|| name.trim())
     });
     let (mut finder, folder) =
-        (Finder::new(context.store, TEXTURE_FOLDERS), folder_of(&context.input.path));
+        (Finder::new(context.store, Purpose::Image), folder_of(&context.input.path));
     let role = if context.options.ignore_texture_alpha { Role::Color } else { Role::ColorAndAlpha };
     let mut keys = Vec::new();
     for name in names {

@@ -45,6 +45,11 @@ pub(super) struct SceneFlags {
     #[arg(long)]
     ignore_vertex_colors: bool,
 
+    /// Let the model read any file under this folder, besides those under its own and the images
+    /// in a textures folder next to it. May be repeated
+    #[arg(long, value_name = "DIR")]
+    allow_path: Vec<PathBuf>,
+
     #[command(flatten)]
     settings: SettingsFlags<true>,
 
@@ -126,7 +131,8 @@ impl SceneFlags {
 
     fn options(&self) -> LoadOptions {
         let Self { ignore_texture_alpha, ignore_vertex_colors, .. } = *self;
-        LoadOptions { ignore_texture_alpha, ignore_vertex_colors }
+        let allow_paths = self.allow_path.clone();
+        LoadOptions { ignore_texture_alpha, ignore_vertex_colors, allow_paths }
     }
 
     pub fn is_scene_file(&self) -> bool {

@@ -1,6 +1,6 @@
 //! A view as a scene file, from which `render` draws the same pixels.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 use glam::DMat4;
@@ -19,13 +19,17 @@ pub(super) fn text(
     folder: &Path,
 ) -> anyhow::Result<String> {
     let entry = |model: &Path, object: &ObjectEntry| {
-        let LoadOptions { ignore_texture_alpha, ignore_vertex_colors } =
-            object.options(scene.options);
-        let file = reference(model, folder)?;
+        let LoadOptions { ignore_texture_alpha, ignore_vertex_colors, allow_paths } =
+            object.options(origin, &scene.options);
+        // The model itself may be a link, and its materials are then beside the link.
+        let name = model.file_name().unwrap_or_default();
+        let file = reference(&real(model.parent().unwrap_or(model))?.join(name), folder)?;
+        let allow_paths = allow_paths.iter().map(|allowed| reference(&real(allowed)?, folder));
         anyhow::Ok(ObjectEntry {
             file,
             ignore_texture_alpha,
             ignore_vertex_colors,
+            allow_paths: allow_paths.collect::<anyhow::Result<_>>()?,
             ..object.clone()
         })
     };
@@ -58,15 +62,16 @@ pub(super) fn text(
     Ok(toml::to_string(&file)?)
 }
 
-/// A path from `folder` to a model: relative if the model is under it, so that they can be moved
-/// together. The model itself may be a link, and its materials are then beside the link.
-fn reference(model: &Path, folder: &Path) -> anyhow::Result<String> {
-    let real = |folder: &Path| {
-        let found = Path::new(".").join(folder).canonicalize();
-        found.with_context(|| format!("cannot find the folder {}", folder.display()))
-    };
-    let whole = real(model.parent().unwrap_or(model))?.join(model.file_name().unwrap_or_default());
-    let path = whole.strip_prefix(real(folder)?).unwrap_or(&whole);
+fn real(folder: &Path) -> anyhow::Result<PathBuf> {
+    let found = Path::new(".").join(folder).canonicalize();
+    found.with_context(|| format!("cannot find the folder {}", folder.display()))
+}
+
+/// How a scene file in `folder` names an absolute path: as a relative one if it is under `folder`,
+/// so that the files can be moved together.
+fn reference(whole: &Path, folder: &Path) -> anyhow::Result<String> {
+    let path = whole.strip_prefix(real(folder)?).unwrap_or(whole);
+    let path = if path == "" { Path::new(".") } else { path };
     // A scene file reads a backslash as a separator, which it is only on Windows.
     let text = path.to_str().filter(|text| cfg!(windows) || !text.contains('\\'));
     let text = text.with_context(|| format!("a scene file cannot name {}", path.display()))?;

@@ -2,6 +2,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use super::*;
+use crate::scene::object::LoadOptions;
 use crate::tools::viewer::files::{Exports, Source, Watch, showpiece};
 use crate::tools::viewer::screen::Screen;
 
@@ -48,6 +49,24 @@ fn a_saved_view_gives_the_same_bits() {
             let name = format!("{}-view-{number}.toml", path.file_stem().unwrap().display());
             assert_reproduces(&folder.path().join(name), &state);
         }
+    }
+}
+
+#[test]
+fn a_saved_view_allows_the_folders_that_were_allowed() {
+    let folder = tempfile::tempdir().unwrap();
+    let at = |name: &str| folder.path().join(name);
+    fs::create_dir(at("model")).unwrap();
+    fs::write(at("red.mtl"), "newmtl red\nKd 1 0 0").unwrap();
+    fs::write(at("model/a.obj"), format!("mtllib ../red.mtl\nusemtl red\n{TRIANGLE}")).unwrap();
+    let options = LoadOptions { allow_paths: vec![at("model/..")], ..LoadOptions::default() };
+    let scene = Scene::open_with(at("model/a.obj"), options).unwrap();
+    assert_eq!(scene.materials[0].diffuse, [1.0, 0.0, 0.0]);
+    let settings = Settings { size: [96, 54], ..Settings::default() };
+    let state = State::new(Loaded::new(scene, Camera::default(), settings));
+    for place in [at(""), at("model")] {
+        export(&Source::File(at("model/a.obj")), &place, |it| it.save_view(state.job(0)));
+        assert_reproduces(&place.join("a-view-1.toml"), &state);
     }
 }
 
