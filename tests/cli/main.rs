@@ -12,6 +12,7 @@ mod first_look;
 mod flags;
 mod images;
 mod moving;
+mod overwrites;
 mod report;
 mod sandbox;
 mod scored_sequences;

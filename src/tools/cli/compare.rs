@@ -6,8 +6,8 @@ use anyhow::{Context, anyhow, ensure};
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::inputs::Inputs;
 use super::numbered::{frames_of, is_pattern, numbered};
+use super::overwrites::Overwrites;
 use super::{Failure, terminal};
 use crate::base::error::Error;
 use crate::image::Frame;
@@ -101,16 +101,19 @@ struct Pair {
 impl Compare {
     pub fn run(self) -> Result<(), Failure> {
         let usage = |fault: String| Err(Failure::Usage(Error::Settings(fault)));
-        let maps = || self.error_map.iter().chain(&self.flip_map);
-        if let Some(map) =
-            maps().find(|map| !matches!(Format::of(map), Ok(Format::Png | Format::Exr)))
+        let maps = [("error-map", &self.error_map), ("flip-map", &self.flip_map)];
+        let maps = || maps.into_iter().filter_map(|(flag, map)| Some((flag, map.as_ref()?)));
+        if let Some((_, map)) =
+            maps().find(|(_, map)| !matches!(Format::of(map), Ok(Format::Png | Format::Exr)))
         {
             return usage(format!("the map {} must be a .png or an .exr", map.display()));
         }
         let pairs = self.pairs()?;
-        let inputs = Inputs::new(pairs.iter().flat_map(|pair| &pair.files));
-        for map in pairs.iter().flat_map(|pair| maps().map(|map| pair.name(map))) {
-            inputs.protect_from(&map)?;
+        let mut overwrites = Overwrites::new(pairs.iter().flat_map(|pair| &pair.files));
+        for (flag, map) in
+            pairs.iter().flat_map(|pair| maps().map(|(flag, map)| (flag, pair.name(map))))
+        {
+            overwrites.add_output(flag, &map)?;
             atomic::check(&map)?;
         }
         let (mut all, mut frames) = (SequenceComparison::default(), Vec::new());

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::inputs::Inputs;
+use super::overwrites::Overwrites;
 use super::scene_flags::{Job, SceneFlags};
 use super::{Failure, report, terminal, values};
 use crate::base::error::Error;
@@ -34,7 +34,8 @@ impl Explain {
     pub fn run(self) -> Result<(), Failure> {
         self.output.as_deref().map(report::check_page).transpose()?;
         let Job { scene, camera, settings, mut renderer } = self.flags.load()?;
-        self.output.iter().try_for_each(|page| Inputs::new(&scene.files).protect_from(page))?;
+        let mut overwrites = Overwrites::of_scene(&scene, []);
+        self.output.iter().try_for_each(|page| overwrites.add_output("output", page))?;
         let explanation = match renderer.explain(&scene, &camera, &settings, self.pixel) {
             Err(error @ Error::Settings(_)) => return Err(Failure::Usage(error)),
             outcome => outcome?,

@@ -10,8 +10,8 @@ use clap::{Args, value_parser};
 use serde_json::{Value, json};
 
 use super::frame_flags::FrameFlags;
-use super::inputs::Inputs;
 use super::numbered::{frames_of, is_pattern, numbered};
+use super::overwrites::Overwrites;
 use super::scene_flags::{Job, SceneFlags};
 use super::{Failure, camera_list, compare, progress, terminal};
 use crate::base::error::Error;
@@ -103,8 +103,7 @@ impl Report {
         let Job { scene, settings, mut renderer, .. } = job;
 
         let (mut names, mut guests) = (report::method_names(&settings), Vec::new());
-        let mut read: Vec<PathBuf> =
-            scene.files.iter().chain(&self.frames.cameras).cloned().collect();
+        let mut read = Vec::from_iter(self.frames.cameras.clone());
         for ((name, path), image) in self.with.into_iter().zip(images) {
             if names.contains(&name) {
                 return Err(usage(format!("two rows would have the name `{name}`")));
@@ -126,10 +125,10 @@ impl Report {
             names.push(name.clone());
             guests.push((name, guest));
         }
-        let inputs = Inputs::new(&read);
-        self.output.iter().try_for_each(|page| inputs.protect_from(page))?;
+        let mut overwrites = Overwrites::of_scene(&scene, &read);
+        self.output.iter().try_for_each(|page| overwrites.add_output("output", page))?;
         if let Some(path) = &self.frames.write_cameras {
-            inputs.protect_from(path)?;
+            overwrites.add_output("write-cameras", path)?;
             let image = |step: u32| numbered(&path.with_extension("exr"), step);
             let cameras = steps
                 .cameras

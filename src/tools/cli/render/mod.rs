@@ -14,7 +14,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use clap::Args;
 
 use super::frame_flags::FrameFlags;
-use super::inputs::Inputs;
+use super::overwrites::Overwrites;
 use super::scene_flags::{Job, SceneFlags};
 use super::values::{self, one_of};
 use super::{Failure, camera_list, progress, terminal};
@@ -98,17 +98,17 @@ impl Render {
             self.targets.numbered(*frames.start()).check()?;
             self.targets.numbered(*frames.end()).check()?;
         }
-        let inputs = Inputs::new(job.scene.files.iter().chain(&self.frames.cameras));
+        let mut overwrites = Overwrites::of_scene(&job.scene, &self.frames.cameras);
         for frame in frames.clone() {
             let targets = if sequence.is_some() {
                 self.targets.numbered(frame)
             } else {
                 self.targets.clone()
             };
-            targets.files().try_for_each(|(_, path)| inputs.protect_from(path))?;
+            targets.files().try_for_each(|(flag, path)| overwrites.add_output(flag, path))?;
         }
         if let Some(path) = &self.frames.write_cameras {
-            inputs.protect_from(path)?;
+            overwrites.add_output("write-cameras", path)?;
             atomic::check(path)?;
             // Every frame is listed, whatever `--frames` says, so that runs which share them agree.
             let cameras = (0..sequence.as_ref().map_or(1, Sequence::frame_count)).map(|frame| {

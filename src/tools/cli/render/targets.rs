@@ -11,6 +11,7 @@ use crate::render::{Outputs, Rendering};
 use crate::scene::Scene;
 use crate::tools::cli::Failure;
 use crate::tools::cli::numbered::numbered;
+use crate::tools::cli::overwrites::Overwrites;
 
 #[derive(Args, Clone)]
 #[command(
@@ -88,15 +89,12 @@ impl Targets {
         if self.by_placement && self.ids.is_none() && self.mattes.is_none() {
             return wrong("`--by-placement` applies only to `--ids` and `--mattes`".into());
         }
+        let mut overwrites = Overwrites::default();
         for (index, (flag, path)) in self.files().enumerate() {
             if index > 0 && !matches!(Format::of(path), Ok(Format::Npy | Format::Exr)) {
                 return wrong(format!("the name after `--{flag}` must end in .npy or .exr"));
             }
-            let is_same =
-                |other: &Path| std::path::absolute(other).ok() == std::path::absolute(path).ok();
-            if let Some((other, _)) = self.files().take(index).find(|(_, other)| is_same(other)) {
-                return wrong(format!("`--{other}` and `--{flag}` name the same file"));
-            }
+            overwrites.add_output(flag, path)?;
         }
         self.files().try_for_each(|(_, path)| atomic::check(path))?;
         Ok(format)
