@@ -349,3 +349,119 @@ fn what_is_not_drawn_is_listed_and_what_cannot_be_is_refused() {
         assert!(message.contains(cause), "{message}");
     }
 }
+
+/// Every part of a file that holds numbers, each with an effect on the picture.
+fn rich_file() -> File {
+    let transform = json!({"KHR_texture_transform": {"offset": [1, 0], "texCoord": 0}});
+    let mut file = File::textured(json!({"index": 0, "texCoord": 1, "extensions": transform}));
+    file.primitive()["indices"] = file.accessor(5121, "SCALAR", 4, &[0, 1, 2, 3]).into();
+    file.json["textures"][0]["sampler"] = 0.into();
+    file.json["samplers"] = json!([{"wrapS": 33648, "wrapT": 10497, "magFilter": 9728}]);
+    file.json["nodes"] = json!([{"mesh": 0, "scale": [1, 1, 1]}, {"children": [0]}]);
+    file.json["scenes"] = json!([{"nodes": [1]}]);
+    file.json["scene"] = 0.into();
+    file.material()["alphaMode"] = "BLEND".into();
+    file.material()["doubleSided"] = true.into();
+    file.material()["pbrMetallicRoughness"]["baseColorFactor"] = json!([1, 1, 1, 1]);
+    file
+}
+
+const MIRRORED_COLORS: [Rgba; 4] = [GREEN, RED, WHITE, BLUE];
+
+/// The JSON pointer of a value, and those of all the values within it.
+fn pointers(value: &Value, place: String) -> Vec<String> {
+    let within: Vec<(String, &Value)> = match value {
+        Value::Array(items) => {
+            items.iter().enumerate().map(|(k, it)| (k.to_string(), it)).collect()
+        }
+        Value::Object(fields) => fields.iter().map(|(key, it)| (key.clone(), it)).collect(),
+        _ => Vec::new(),
+    };
+    let within = within.into_iter().flat_map(|(key, it)| pointers(it, format!("{place}/{key}")));
+    within.chain([place.clone()]).collect()
+}
+
+#[test]
+fn integers_may_have_a_fraction_of_zero_and_extras_may_be_anything() {
+    for extras in [json!("note"), json!(3), json!([1, 2]), json!(null), json!({"a": 1})] {
+        let mut file = rich_file();
+        for pointer in pointers(&file.json, String::new()) {
+            match file.json.pointer_mut(&pointer).unwrap() {
+                Value::Object(_) if pointer.ends_with("attributes") => {}
+                Value::Object(fields) => _ = fields.insert("extras".into(), extras.clone()),
+                number @ Value::Number(_) => *number = number.as_f64().into(),
+                _ => {}
+            }
+        }
+        assert!(file.json.to_string().contains("\"count\":4.0"));
+        file.shows(MIRRORED_COLORS);
+        assert_warns(&file.try_open().unwrap(), &[]);
+    }
+}
+
+#[test]
+fn a_value_of_the_wrong_type_is_named_wherever_it_stands() {
+    let all = pointers(&rich_file().json, String::new());
+    let places = all.iter().filter(|it| !it.is_empty() && !it.starts_with("/asset"));
+    for pointer in places {
+        let mut file = rich_file();
+        let value = file.json.pointer_mut(pointer).unwrap();
+        *value = if value.is_string() { json!(7) } else { json!("seven") };
+        let said = match file.try_open() {
+            Ok(scene) => String::from_iter(scene.warnings().iter().map(ToString::to_string)),
+            Err(error) => error.to_string(),
+        };
+        let key = pointer.rsplit('/').find(|part| part.parse::<usize>().is_err()).unwrap();
+        assert!(said.contains(key), "{pointer}: {said}");
+    }
+}
+
+#[test]
+fn a_wrong_value_is_read_as_far_as_its_meaning_is_plain() {
+    let mut file = File::square();
+    file.material()["pbrMetallicRoughness"] = json!({"baseColorFactor": [255, 0, 0, 0.5]});
+    file.material()["alphaMode"] = "Blend".into();
+    file.material()["doublesided"] = true.into();
+    file.primitive()["attributes"]["color_0"] = 0.into();
+    file.json["nodes"][0] = json!({"mesh": 0, "scale": [null, 0.5, 1], "translation": [0, 0.5, 0]});
+    file.shows([[0.5, 0.0, 0.0, 0.5], [0.5, 0.0, 0.0, 0.5], CLEAR, CLEAR]);
+    let named = ["alphaMode`", "`doubleSided`", "baseColorFactor`", "color_0`", "`nodes[0].scale`"];
+    assert_warns(&file.try_open().unwrap(), &named);
+
+    file.primitive()["attributes"]["POSITION"] = 1.into();
+    assert!(file.try_open().unwrap_err().to_string().contains("`POSITION` needs 3 numbers"));
+}
+
+#[test]
+fn a_mirrored_skin_looks_as_a_mirrored_node_does() {
+    let mut file = File::square();
+    file.image = png(1, &[[128, 204, 230, 255]]);
+    file.material()["normalTexture"] = json!({"index": 0});
+    file.attribute("NORMAL", "VEC3", &[0.0, 0.0, 1.0].repeat(4));
+    file.attribute("TANGENT", "VEC4", &[1.0, 0.0, 0.0, 1.0].repeat(4));
+    file.primitive()["attributes"]["JOINTS_0"] = file.accessor(5121, "VEC4", 4, &[0; 16]).into();
+    file.attribute("WEIGHTS_0", "VEC4", &[1.0, 0.0, 0.0, 0.0].repeat(4));
+    file.json["skins"] = json!([{"joints": [1]}]);
+    let mirror = [-1, 1, 1];
+    for nodes in [
+        json!([{"mesh": 0, "scale": mirror}, {}]),
+        json!([{"children": [1, 2], "scale": mirror}, {}, {"mesh": 0, "skin": 0}]),
+        json!([{"mesh": 0, "skin": 0}, {"scale": mirror}]),
+        // The transform of a skinned mesh's own node is ignored.
+        json!([{"mesh": 0, "skin": 0, "scale": mirror}, {}]),
+    ] {
+        file.json["nodes"] = nodes;
+        // The front shows, and its normals still lean up, toward the light.
+        assert_near(&[file.lit_from([0.0, 0.6, 0.8])], &[WHITE], 0.004);
+    }
+}
+
+#[test]
+fn a_mesh_with_no_material_is_grey_from_both_sides() {
+    let mut file = File::square();
+    file.primitive().as_object_mut().unwrap().remove("material");
+    for rotation in [[0, 0, 0, 1], [0, 1, 0, 0]] {
+        file.json["nodes"][0]["rotation"] = json!(rotation);
+        file.shows([[0.8, 0.8, 0.8, 1.0]; 4]);
+    }
+}

@@ -30,6 +30,19 @@ impl Table {
         self.values.len() / self.width
     }
 
+    /// Refuses a table that is too narrow for `name`, or that has not the `count` which is given.
+    pub fn fit_for(self, name: &str, width: usize, count: Option<(usize, &str)>) -> Outcome<Self> {
+        match count {
+            _ if self.width < width => {
+                Err(format!("`{name}` needs {width} numbers an element, but has {}", self.width))
+            }
+            Some((count, noun)) if count != self.len() => {
+                Err(format!("`{name}` has {} elements, for {count} {noun}", self.len()))
+            }
+            _ => Ok(self),
+        }
+    }
+
     /// Each element, cut to `N` numbers or filled with ones.
     pub fn rows<const N: usize>(&self) -> impl Iterator<Item = [f64; N]> {
         let rows = self.values.chunks_exact(self.width);

@@ -8,7 +8,9 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::Outcome;
+use super::validate::validate;
 use crate::base::error::Result;
+use crate::load::diagnostics::Diagnostics;
 use crate::load::input::Input;
 use crate::load::scene_text::text_of;
 use crate::load::{content_error, one_line, quoted};
@@ -36,7 +38,11 @@ pub(super) struct Document {
 
 impl Document {
     /// Also returns a GLB's binary chunk.
-    pub fn parse<'a>(input: &Input, bytes: &'a [u8]) -> Result<(Self, Option<&'a [u8]>)> {
+    pub fn parse<'a>(
+        input: &Input,
+        bytes: &'a [u8],
+        diagnostics: &mut Diagnostics,
+    ) -> Result<(Self, Option<&'a [u8]>)> {
         let fault = |line, why: String| content_error(&input.path, line, why);
         let (text, binary) = match bytes.strip_prefix(b"glTF") {
             Some(rest) => {
@@ -64,6 +70,7 @@ impl Document {
             }
         }
         let mut typed = || {
+            validate(&mut json, &mut |message| diagnostics.warn(&input.path, None, message))?;
             Ok(Self {
                 accessors: take(&mut json, "accessors")?,
                 buffers: take(&mut json, "buffers")?,
@@ -108,9 +115,12 @@ impl Document {
 }
 
 fn take<T: DeserializeOwned>(json: &mut Value, key: &str) -> Outcome<Vec<T>> {
-    let parse = |list: &mut Value| serde_json::from_value(list.take());
-    let list = json.get_mut(key).map(parse).transpose();
-    Ok(list.map_err(|why| format!("in `{key}`, {}", one_line(why)))?.unwrap_or_default())
+    let entries = json.get_mut(key).and_then(Value::as_array_mut).map(std::mem::take);
+    let parse = |(index, entry)| {
+        serde_json::from_value(entry)
+            .map_err(|why| format!("in `{key}[{index}]`, {}", one_line(why)))
+    };
+    entries.into_iter().flatten().enumerate().map(parse).collect()
 }
 
 /// The JSON chunk and the binary one, from what follows a GLB's first four bytes.

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! document → nodes ──▶ primitive ◀── data ◀── meshopt, draco
-//!                          └──▶ material
+//!    └──▶ validate ◀── schema  └──▶ material
 //! ```
 //!
 //! The gltf-json crate gives the types. Its validation is not used, since it refuses any file that
@@ -17,6 +17,8 @@ mod meshopt;
 mod nodes;
 mod pose;
 mod primitive;
+mod schema;
+mod validate;
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -38,7 +40,7 @@ type Outcome<T> = std::result::Result<T, String>;
 pub(super) fn read(context: &mut Context) -> Result<LooseModel> {
     let (input, mut undrawn) = (context.input, BTreeSet::new());
     let bytes = input.bytes()?;
-    let (document, binary) = Document::parse(input, &bytes)?;
+    let (document, binary) = Document::parse(input, &bytes, context.diagnostics)?;
     document.check_extensions(&mut undrawn).map_err(|why| context.fault(why))?;
     let data = Data::open(&document, binary, context)?;
     let mut palette = Palette::new(&document, context.options);

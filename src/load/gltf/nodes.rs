@@ -71,18 +71,18 @@ impl Nodes {
     pub fn copies(&self, document: &Document, data: &Data, index: usize) -> Outcome<Vec<DAffine3>> {
         let Some(node) = document.node(index) else { return Ok(vec![DAffine3::IDENTITY]) };
         let attributes = &node["extensions"]["EXT_mesh_gpu_instancing"]["attributes"];
-        let read = |name: &str| -> Outcome<Option<Vec<[f64; 4]>>> {
-            let table = whole(&attributes[name]).map(|index| data.accessor(index)).transpose()?;
+        let mut count = None;
+        let mut read = |name: &str, width: usize| -> Outcome<Option<Vec<[f64; 4]>>> {
+            let Some(accessor) = whole(&attributes[name]) else { return Ok(None) };
+            let table = data.accessor(accessor)?;
+            let instances = *count.get_or_insert(table.len());
+            let table = table.fit_for(name, width, Some((instances, "instances")))?;
             // Each instance becomes a matrix, which takes many times its bytes in the file.
-            table
-                .map(|table| {
-                    data.spend(table.len() * size_of::<DMat4>()).map(|_| table.rows().collect())
-                })
-                .transpose()
+            data.spend(table.len() * size_of::<DMat4>())?;
+            Ok(Some(table.rows().collect()))
         };
-        let tables = [read("TRANSLATION")?, read("ROTATION")?, read("SCALE")?];
-        let count = tables.iter().flatten().map(Vec::len).min().unwrap_or(1);
-        let copies = (0..count).map(|copy| {
+        let tables = [read("TRANSLATION", 3)?, read("ROTATION", 4)?, read("SCALE", 3)?];
+        let copies = (0..count.unwrap_or(1)).map(|copy| {
             let part = |k: usize, default: [f64; 4]| {
                 tables[k].as_ref().map_or(default, |table| table[copy])
             };

@@ -33,6 +33,13 @@ impl Pose {
         if let Some(skin) = document.follow("skins", &node["skin"])? {
             let binds =
                 whole(&skin["inverseBindMatrices"]).map(|it| data.accessor(it)).transpose()?;
+            let binds = binds.map(|it| it.fit_for("inverseBindMatrices", 16, None)).transpose()?;
+            let count = list(&skin["joints"]).len();
+            if let Some(found) = binds.as_ref().map(Table::len).filter(|&found| found < count) {
+                return Err(format!(
+                    "`inverseBindMatrices` has {found} elements, for {count} joints"
+                ));
+            }
             let mut binds = binds.iter().flat_map(Table::rows).map(affine);
             for joint in list(&skin["joints"]).iter().filter_map(whole) {
                 joints.push(
@@ -52,12 +59,15 @@ impl Pose {
     }
 
     pub fn morph(&self, data: &Data, targets: &[MorphTarget], soup: &mut Soup) -> Outcome<()> {
+        let count = Some((soup.positions.len(), "positions"));
         for (target, &weight) in
             targets.iter().zip(&self.weights).filter(|(_, weight)| **weight != 0.0)
         {
             let steps = |accessor: Option<gltf_json::Index<_>>| -> Outcome<Vec<DVec3>> {
                 let table = accessor
-                    .map(|it: gltf_json::Index<gltf_json::Accessor>| data.accessor(it.value()))
+                    .map(|it: gltf_json::Index<gltf_json::Accessor>| {
+                        data.accessor(it.value())?.fit_for("targets", 3, count)
+                    })
                     .transpose()?;
                 Ok(table
                     .iter()
@@ -81,7 +91,8 @@ impl Pose {
     }
 
     /// Moves each vertex by the weighted sum of its joints. Each set is joints, then weights.
-    pub fn skin(&self, sets: &[[Table; 2]], soup: &mut Soup) -> Outcome<()> {
+    /// Returns, for each vertex, whether that sum mirrors it.
+    pub fn skin(&self, sets: &[[Table; 2]], soup: &mut Soup) -> Outcome<Vec<bool>> {
         let mut sums = vec![(DMat3::ZERO, DVec3::ZERO, 0.0); soup.positions.len()];
         for [joints, weights] in sets {
             let rows = joints
@@ -101,6 +112,7 @@ impl Pose {
                 }
             }
         }
+        let mirrored = Vec::from_iter(sums.iter().map(|(matrix, ..)| matrix.determinant() < 0.0));
         for (vertex, (matrix, shift, total)) in
             sums.into_iter().enumerate().filter(|(_, sum)| sum.2 > 0.0)
         {
@@ -112,8 +124,24 @@ impl Pose {
             }
             if let Some(tangent) = soup.tangents.get_mut(vertex) {
                 (matrix * Vec3::from_slice(tangent).as_dvec3()).as_vec3().write_to_slice(tangent);
+                tangent[3] *= if mirrored[vertex] { -1.0 } else { 1.0 };
             }
         }
-        Ok(())
+        Ok(mirrored)
+    }
+}
+
+/// A mirror reverses the winding, so this reverses it again for each triangle that has most of its
+/// vertices `mirrored`.
+pub(super) fn keep_fronts(soup: &mut Soup, mirrored: &[bool]) {
+    if !mirrored.contains(&true) {
+        return;
+    }
+    for triangle in &mut soup.triangles {
+        if triangle.positions.iter().filter(|&&vertex| mirrored[vertex as usize]).count() >= 2 {
+            for corners in [&mut triangle.positions, &mut triangle.uvs, &mut triangle.normals] {
+                corners.swap(1, 2);
+            }
+        }
     }
 }

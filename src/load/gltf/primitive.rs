@@ -11,7 +11,7 @@ use super::Outcome;
 use super::data::{Data, Table};
 use super::draco::Draco;
 use super::material::{Palette, Variant};
-use super::pose::Pose;
+use super::pose::{Pose, keep_fronts};
 use crate::load::model::check_size;
 use crate::scene::mesh::Source;
 use crate::scene::soup::{ABSENT, LooseStroke, LooseTriangle, Smoothing, Soup};
@@ -38,9 +38,10 @@ pub(super) fn read_mesh(
         };
         let (mut soup, material) = attributes.vertices(&positions, palette, undrawn)?;
         pose.morph(data, primitive.targets.as_deref().unwrap_or_default(), &mut soup)?;
-        if pose.has_skin() {
-            pose.skin(&attributes.skin(positions.len())?, &mut soup)?;
-        }
+        let mirrored = match pose.has_skin() {
+            true => pose.skin(&attributes.skin(positions.len())?, &mut soup)?,
+            false => Vec::new(),
+        };
         let Checked::Valid(mode) = primitive.mode else {
             return Err("a primitive is of no known mode".into());
         };
@@ -54,6 +55,10 @@ pub(super) fn read_mesh(
         };
         check_size(whole.weight() + count, whole.longest_table() + positions.len())?;
         connect(&mut soup, mode, &indices, material, &mut shapes);
+        if mode == Mode::Triangles && !indices.len().is_multiple_of(3) {
+            undrawn.insert("corners that complete no triangle".into());
+        }
+        keep_fronts(&mut soup, &mirrored);
         whole.append(&soup, DAffine3::IDENTITY, 0, 0);
     }
     Ok(whole)
@@ -69,6 +74,11 @@ impl Attributes<'_> {
     /// It must have `count` elements, if that is given.
     fn get(&self, semantic: Semantic, count: Option<usize>) -> Outcome<Option<Table>> {
         let name = semantic.to_string();
+        let width = match semantic {
+            Semantic::Joints(_) | Semantic::Weights(_) => 1,
+            Semantic::TexCoords(_) => 2,
+            _ => 3,
+        };
         let Some(accessor) = self.primitive.attributes.get(&Checked::Valid(semantic)) else {
             return Ok(None);
         };
@@ -76,12 +86,7 @@ impl Attributes<'_> {
             Some(table) => self.data.normalized(accessor.value(), table?),
             None => self.data.accessor(accessor.value()),
         }?;
-        match count.filter(|&count| count != table.len()) {
-            Some(count) => {
-                Err(format!("`{name}` has {} elements, for {count} positions", table.len()))
-            }
-            None => Ok(Some(table)),
-        }
+        table.fit_for(&name, width, count.map(|count| (count, "positions"))).map(Some)
     }
 
     /// The tables of its vertices, and the number of its material.
@@ -144,7 +149,11 @@ impl Attributes<'_> {
         let indices: Vec<u32> = match (&self.draco, self.primitive.indices) {
             (Some(draco), _) => draco.indices(),
             (None, Some(it)) => {
-                self.data.accessor(it.value())?.values.iter().map(|&it| it as u32).collect()
+                let values = self.data.accessor(it.value())?.values;
+                if let Some(wrong) = values.iter().find(|&&it| f64::from(it as u32) != it) {
+                    return Err(format!("the index {wrong} is not a whole number from 0"));
+                }
+                values.iter().map(|&it| it as u32).collect()
             }
             (None, None) => (0..count as u32).collect(),
         };
