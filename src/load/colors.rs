@@ -1,14 +1,44 @@
 //! Vertex colours, which files write in sRGB.
 
+use super::counted;
+use super::model::Context;
 use crate::base::srgb;
 
-/// Colours run to 255 if any is well over 1. A vertex whose colour is negative or NaN has none.
-pub(super) fn linear_colors(mut written: Vec<[f32; 3]>) -> Vec<[f32; 3]> {
-    let is_color =
-        |color: &[f32; 3]| color.iter().all(|value| (0.0..f32::INFINITY).contains(value));
-    let greatest = written.iter().filter(|it| is_color(it)).flatten().copied().reduce(f32::max);
-    let Some(greatest) = greatest else { return Vec::new() };
-    let white = if greatest >= 2.0 { 255.0 } else { 1.0 };
+/// A vertex whose colour is negative or NaN has none.
+fn is_color(color: &[f32; 3]) -> bool {
+    color.iter().all(|value| (0.0..f32::INFINITY).contains(value))
+}
+
+/// Whether colours run to 1 or to 255, which no file states. They vote, so that a stray value cannot
+/// darken the rest.
+fn white_of(written: &[[f32; 3]], context: &mut Context) -> f32 {
+    let (mut large, mut fractional, mut ones) = (0, 0, 0);
+    for color in written.iter().filter(|color| is_color(color)) {
+        if color.iter().any(|&value| value >= 2.0) {
+            large += 1;
+        } else if color.iter().any(|&value| value != 0.0 && value != 1.0) {
+            fractional += 1;
+        } else if color.contains(&1.0) {
+            ones += 1;
+        }
+    }
+    // Zeros and ones may be pure colours or nearly black ones, so they outvote only a few others.
+    if large > fractional && large > usize::div_ceil(ones, 100) {
+        return 255.0;
+    }
+    if large > 0 {
+        let strays = counted(large, "colour");
+        context
+            .warn(format!("clamped {strays} with a value of 2 or more, since the rest run to 1"));
+    }
+    1.0
+}
+
+pub(super) fn linear_colors(mut written: Vec<[f32; 3]>, context: &mut Context) -> Vec<[f32; 3]> {
+    if !written.iter().any(is_color) {
+        return Vec::new();
+    }
+    let white = white_of(&written, context);
     let curve = |value: f32| srgb::to_linear(f64::from(value / white).min(1.0)) as f32;
     // Scans have millions of colours, and nearly always whole numbers.
     let whole: [f32; 256] = std::array::from_fn(|level| curve(level as f32));

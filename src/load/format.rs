@@ -2,6 +2,7 @@
 
 use super::has_extension;
 use super::input::Input;
+use super::text::starts_comment_line;
 use crate::base::error::Result;
 
 pub(super) const READ: &str =
@@ -53,6 +54,14 @@ const OTHERS: &[(&str, &[u8], &str)] = &[
     ("a Git LFS pointer, and not the model", b"version https://git-lfs", ""),
 ];
 
+/// What is wrong with a file that has the extension of a format which is read, but not its mark.
+const UNMARKED: [(&str, &str); 4] = [
+    ("no PLY file, since it does not start with `ply`", "ply"),
+    ("no STL file, since it is not binary and does not start with `solid`", "stl"),
+    ("no glTF file, since it starts with neither `{` nor `glTF`", "gltf glb"),
+    ("no zip file, since it does not start with `PK`", "zip"),
+];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Format {
     Gltf,
@@ -73,12 +82,7 @@ impl Format {
         let by_mark =
             OTHERS.iter().find(|(_, mark, _)| !mark.is_empty() && start.starts_with(mark));
         let other = by_mark.or_else(|| OTHERS.iter().find(|(.., ends)| is_named(ends)));
-        // Without its zeros, UTF-16 looks like any other text.
-        let text =
-            start.iter().filter(|byte| (1..0x80).contains(*byte)).map(u8::to_ascii_lowercase);
-        let text: Vec<u8> = text.collect();
-        let first_word =
-            text.trim_ascii_start().split(u8::is_ascii_whitespace).next().unwrap_or_default();
+        let first_word = first_word(input)?;
         let is_binary = start.iter().any(|byte| (1..8).contains(byte))
             || start.windows(3).any(|it| it == [0; 3]);
         let triangles =
@@ -90,11 +94,24 @@ impl Format {
             [b'g', b'l', b'T', b'F', ..] => Self::Gltf,
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] if other.is_none() => Self::Zip,
             [0x1F, 0x8B, ..] => Self::Gzip,
-            _ if first_word == b"ply" => Self::Ply,
+            _ if first_word == "ply" => Self::Ply,
             _ if is_binary && is_named("stl") && by_mark.is_none() => Self::BinaryStl,
-            _ if first_word == b"solid" => Self::TextStl,
-            _ if first_word.starts_with(b"{") && !is_binary => Self::Gltf,
-            _ => Self::Obj(other.map(|(name, ..)| *name)),
+            _ if first_word == "solid" || first_word == "facet" => Self::TextStl,
+            _ if first_word.starts_with('{') && !is_binary => Self::Gltf,
+            _ => {
+                let unmarked = UNMARKED.iter().find(|(_, ends)| is_named(ends));
+                Self::Obj(other.map(|it| it.0).or(unmarked.map(|it| it.0)))
+            }
         })
     }
+}
+
+/// The first word after any comments, in lower case.
+fn first_word(input: &Input) -> Result<String> {
+    // Without its zeros, UTF-16 looks like any other text.
+    let start = input.start(64 << 10)?;
+    let ascii = start.iter().filter(|byte| (1..0x80).contains(*byte));
+    let text: String = ascii.map(|byte| char::from(byte.to_ascii_lowercase())).collect();
+    let mut words = text.split(['\n', '\r']).filter_map(|line| line.split_whitespace().next());
+    Ok(words.find(|word| !starts_comment_line(word)).unwrap_or_default().into())
 }

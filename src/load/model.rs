@@ -89,7 +89,9 @@ fn explain(error: Error, other: Option<&str>, input: &Input) -> Error {
         (Error::Content { path, line, cause }, None)
             if *path == input.path && !has_extension(&input.plain_path(), "obj") =>
         {
-            content_error(path, *line, format!("{cause}; is it an OBJ model? {READ}"))
+            let cause =
+                format!("its format is not known, and read as OBJ it fails ({cause}); {READ}");
+            content_error(path, *line, cause)
         }
         _ => error,
     }

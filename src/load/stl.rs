@@ -12,7 +12,7 @@ use super::diagnostics::Tally;
 use super::model::{Context, check_size};
 use super::number::Numbers;
 use super::polygon::Triangulator;
-use super::text::Statements;
+use super::text::{Statements, starts_comment_line};
 use super::{content_error, counted, quoted};
 use crate::base::error::Result;
 use crate::scene::material::Material;
@@ -58,7 +58,10 @@ pub(super) fn read_binary(context: &mut Context) -> Result<LooseModel> {
         words.push(u16::from_le_bytes([facet[48], facet[49]]));
     }
     if !context.options.ignore_vertex_colors {
-        soup.colors = colors(&header, &words);
+        soup.colors = linear_colors(colors(&header, &words), context)
+            .into_iter()
+            .flat_map(|it| [it; 3])
+            .collect();
     }
     let materials = vec![Material::painted_if(!soup.colors.is_empty())];
     Ok(LooseModel { soup, materials, object_names: vec![input.stem()] })
@@ -86,7 +89,7 @@ fn colors(header: &[u8; HEADER], words: &[u16]) -> Vec<[f32; 3]> {
     // Some programs state a colour and leave every word zero, which would be black.
     let is_blank = words.iter().all(|&word| word == 0);
     let color = |&word: &u16| own(word).filter(|_| !is_blank).unwrap_or(plain);
-    linear_colors(words.iter().map(color).collect()).into_iter().flat_map(|it| [it; 3]).collect()
+    words.iter().map(color).collect()
 }
 
 pub(super) fn read_text(context: &mut Context) -> Result<LooseModel> {
@@ -125,6 +128,7 @@ pub(super) fn read_text(context: &mut Context) -> Result<LooseModel> {
                 (first, faces) = (soup.positions.len(), faces + 1);
             }
             "facet" | "outer" | "endloop" | "endfacet" | "endsolid" | "end" | "color" => {}
+            other if starts_comment_line(other) => {}
             other => return Err(at_line(format!("{} is no word of an STL file", quoted(other)))),
         }
         check_size(soup.triangles.len(), soup.positions.len()).map_err(at_line)?;

@@ -175,6 +175,16 @@ impl<'a> Statement<'a> {
     }
 }
 
+/// Whether the rest of a line is a comment. PLY and STL have no such comments, but people add them.
+pub(super) fn starts_comment(word: &str) -> bool {
+    word.starts_with(['#', ';', '%']) || word.starts_with("//")
+}
+
+/// As [`starts_comment`], but also for the keywords that a PLY header has for comments.
+pub(super) fn starts_comment_line(word: &str) -> bool {
+    starts_comment(word) || ["comment", "obj_info"].iter().any(|it| word.eq_ignore_ascii_case(it))
+}
+
 /// The text before a `#` that starts a word.
 pub(super) fn without_comment(text: &str) -> &str {
     let mut hashes = text.match_indices('#').map(|(at, _)| &text[..at]);

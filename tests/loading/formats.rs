@@ -73,6 +73,9 @@ fn a_ply_may_have_strips_a_texture_and_elements_that_are_not_drawn() {
         &FOUR_COLORS,
         0.0,
     );
+    let file = file.replace("T.png", "<this>_T.png");
+    let scene = open(&[("a.b.ply", file.as_bytes()), ("a.b_T.png", &four_colors())]);
+    assert_near(&quarters(&scene), &FOUR_COLORS, 0.0);
 }
 
 #[test]
@@ -87,6 +90,90 @@ fn a_bad_ply_names_its_fault() {
         ("ply\nformat ascii 1.0".into(), "a.ply", "no `end_header`"),
     ] {
         assert_refused(&[("a.ply", file.as_bytes())], place, cause);
+    }
+}
+
+#[test]
+fn a_ply_property_may_have_any_name_even_twice() {
+    let names = ["scalar_Illuminance_(PCV)", "Red", "X", "2θ [°]", "red", "GREEN", "blue", "blue"];
+    let columns = names.map(|name| format!("property uchar {name}\n")).concat();
+    let row = [7, 7, 7, 7, 255, 128, 64, 7];
+    let rest = format!(
+        "element Extra(1) 1\nproperty uchar a\nelement extra(1) 1\nproperty uchar a\n{FACE}"
+    );
+    let text = ply("ascii", &columns, &rest)
+        + &ROWS.replace('\n', " 7 7 7 7 255 128 64 7\n")
+        + "9\n9\n4 0 1 2 3";
+    let mut binary = ply("binary_little_endian", &columns, &rest).into_bytes();
+    binary.extend(CORNERS.iter().flat_map(|it| [bytemuck::bytes_of(it), &row].concat()));
+    binary.extend([&[9, 9, 4], bytemuck::bytes_of(&[0, 1, 2, 3])].concat());
+    for file in [text.into_bytes(), binary] {
+        let scene = open(&[("a.ply", &file)]);
+        assert_near(&quarters(&scene), &[ORANGE; 4], 1e-5);
+        for name in ["`scalar_Illuminance_(PCV)`", "`Red`", "`X`", "`2θ [°]`", "`extra(1)`"] {
+            assert_warns(&scene, &[name]);
+        }
+    }
+}
+
+#[test]
+fn a_comment_may_follow_any_line_of_a_text_ply_or_stl() {
+    let facet = "facet normal 0 0 1\nouter loop\nvertex -1 -1 0\nvertex 4 -1 0\nvertex -1 4 0\n";
+    let files = [
+        ("a.ply", ply("ascii", "", FACE) + ROWS + "4 0 1 2 3\n"),
+        ("a.stl", format!("solid a\n{facet}endloop\nendfacet\nendsolid\n")),
+    ];
+    for (name, clean) in files {
+        let long = format!("# {}", "licence ".repeat(300));
+        for comment in ["comment 1 2 3", "COMMENT", "#1 2 3", "  // vertex 1", "; a", &long] {
+            let text = format!("\n{clean}").replace('\n', &format!("\n{comment}\n"));
+            for text in [text, clean.replace('\n', " # 1 2\n")] {
+                let scene = open(&[(name, text.as_bytes())]);
+                assert_near(&quarters(&scene), &[GREY; 4], 0.0);
+                assert_warns(&scene, &[]);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_splat_is_a_dot_of_its_opacity() {
+    let columns =
+        ["f_dc_0", "f_dc_1", "f_dc_2", "opacity"].map(|it| format!("property float {it}\n"));
+    let splats = |opacities: [f64; 4]| {
+        let rows = ["-.5 .5", ".5 .5", "-.5 -.5", ".5 -.5"].iter().zip(opacities);
+        let rows = rows.map(|(at, it)| format!("{at} 0 9 -9 -9 {}\n", (it / (1.0 - it)).ln()));
+        let text = ply("ascii", &columns.concat(), "") + &String::from_iter(rows);
+        try_open(&[("a.ply", text.as_bytes())])
+    };
+    let mut settings = plain([2, 2]);
+    settings.point_size = Some(0.5);
+    let found = draw(&splats([0.003, 0.2, 0.6, 0.9999]).unwrap(), &camera(9.0), &settings);
+    assert_near(&found, &[0.0, 0.2, 0.6, 1.0].map(|it| [it, 0.0, 0.0, it]), 1e-5);
+    assert!(splats([0.001; 4]).unwrap_err().to_string().contains("every Gaussian splat is clear"));
+}
+
+#[test]
+fn a_stray_value_does_not_change_the_scale_of_the_other_colours() {
+    let nearly_black = [1.0 / 255.0 / 12.92, 0.0, 0.0, 1.0];
+    for (color, strays, expected, warnings) in [
+        ("1 0.50196 0.25098", &["2 1 1"][..], ORANGE, &["clamped 1 colour"][..]),
+        ("1 0 0", &["255 255 255"], RED, &["clamped 1 colour"]),
+        ("255 128 64", &["0.5 0.5 0.5"], ORANGE, &[]),
+        ("255 128 64", &["70000 0 0"], ORANGE, &[]),
+        ("1 0 0", &["200 30 30", "90 90 90"], nearly_black, &[]),
+    ] {
+        let mut rows = Vec::from_iter(ROWS.lines().map(|at| format!("{at} {color}\n")));
+        rows.extend(strays.iter().map(|stray| format!("0 0 0 {stray}\n")));
+        let obj = format!("v {}f 1 2 3 4", rows.join("v "));
+        let columns = ["red", "green", "blue"].map(|it| format!("property float {it}\n"));
+        let header = ply("ascii", &columns.concat(), FACE);
+        let ply = header.replace("vertex 4", &format!("vertex {}", rows.len())) + &rows.concat();
+        for (name, text) in [("a.obj", obj), ("a.ply", ply + "4 0 1 2 3")] {
+            let scene = open(&[(name, text.as_bytes())]);
+            assert_near(&quarters(&scene), &[expected; 4], 1e-5);
+            assert_warns(&scene, warnings);
+        }
     }
 }
 
@@ -196,7 +283,10 @@ fn any_other_format_is_named_with_those_that_are_read() {
         ("a.zip", &zipped(&[("a.fbx", b"")]), "no model that is read, but `a.fbx`"),
         ("a.glb", b"version https://git-lfs.github.com/spec/v1", "Git LFS pointer"),
         ("a.json", b"{}", "not glTF 2"),
-        ("a.txt", b"Dear reader", "is it an OBJ model?"),
+        ("a.txt", b"Dear reader", "its format is not known"),
+        ("a.ply", b"format ascii 1.0", "no PLY file"),
+        ("a.stl", b"", "no STL file"),
+        ("a.glb", &[0; 99], "no glTF file"),
     ] {
         let message = try_open(&[(name, content)]).unwrap_err().to_string();
         assert!(

@@ -43,8 +43,11 @@ pub(super) fn read(context: &mut Context) -> Result<LooseModel> {
     let prefetch = || prefetch::textures(input, store, options, textures);
     let mut contents = rayon::join(|| parse(input, diagnostics), prefetch).0?;
     let mut soup = std::mem::take(&mut contents.vertices);
-    soup.colors =
-        if context.options.ignore_vertex_colors { Vec::new() } else { linear_colors(soup.colors) };
+    soup.colors = if context.options.ignore_vertex_colors {
+        Vec::new()
+    } else {
+        linear_colors(soup.colors, context)
+    };
     let mut palette = Palette::new(&mut contents, context);
     add_faces(&mut soup, &contents, &mut palette);
     add_strokes(&mut soup, &mut contents, &mut palette);

@@ -1,6 +1,8 @@
 //! Reads PLY: faces, triangle strips, edges and bare vertices.
 
+mod header;
 mod rows;
+mod splats;
 mod tables;
 
 use ply_rs_bw::ply::Header;
@@ -23,14 +25,18 @@ use tables::{Faces, Tables};
 pub(super) fn read(context: &mut Context) -> Result<LooseModel> {
     let input = context.input;
     let (header, mut rows) = Rows::open(input)?;
-    let count_of = |name: &str| header.elements.get(name).map_or(0, |element| element.count);
+    let named = |name| header.elements.values().filter(move |element| element.name == name);
+    if named("vertex").count() > 1 {
+        return Err(context.fault("the PLY header has more than one `vertex` element"));
+    }
+    let count_of = |name| named(name).next().map_or(0, |element| element.count);
     check_size(count_of("face"), count_of("vertex")).map_err(|why| context.fault(why))?;
     let mut tables = Tables::default();
     for element in header.elements.values() {
         tables.read(&mut rows, element, count_of("vertex"))?;
     }
     rows.numbers.report(&input.path, context.diagnostics);
-    let Tables { vertices: mut soup, mut faces, edges, mut undrawn, .. } = tables;
+    let Tables { vertices: mut soup, opacities, mut faces, edges, mut undrawn, .. } = tables;
     if soup.positions.len() != count_of("vertex") {
         return Err(context.fault("its vertices lack `x`, `y` or `z`"));
     }
@@ -38,14 +44,21 @@ pub(super) fn read(context: &mut Context) -> Result<LooseModel> {
     let has_uvs = !(soup.uvs.is_empty() && faces.uvs.is_empty());
     let mut materials = textured_materials(&header, has_uvs, context)?;
     let is_textured = materials.iter().any(|material| material.maps().next().is_some());
-    soup.colors = linear_colors(soup.colors);
-    let has_vertex_colors = !context.options.ignore_vertex_colors && !are_white(&soup.colors);
+    soup.colors = if context.options.ignore_vertex_colors {
+        Vec::new()
+    } else {
+        linear_colors(soup.colors, context)
+    };
+    let has_vertex_colors = !are_white(&soup.colors);
     if !has_vertex_colors {
         soup.colors.clear();
     }
     // MeshLab writes face colours beside a texture or vertex colours, which stand for the same.
-    faces.colors =
-        if has_vertex_colors || is_textured { Vec::new() } else { linear_colors(faces.colors) };
+    faces.colors = if has_vertex_colors || is_textured {
+        Vec::new()
+    } else {
+        linear_colors(faces.colors, context)
+    };
     materials.push(Material::painted_if(has_vertex_colors || !faces.colors.is_empty()));
     if !is_textured {
         // Coordinates with no texture to read are no reason for a seam.
@@ -66,6 +79,12 @@ pub(super) fn read(context: &mut Context) -> Result<LooseModel> {
     if soup.weight() == 0 {
         check_size(2 * soup.positions.len(), 0).map_err(|why| context.fault(why))?;
         soup.make_dots(material);
+        if !opacities.is_empty() {
+            splats::fade(&mut soup, &opacities, &mut materials);
+            if soup.weight() == 0 {
+                return Err(context.fault("nothing to draw: every Gaussian splat is clear"));
+            }
+        }
     }
     context.diagnostics.warn_of_undrawn(&input.path, undrawn);
     Ok(LooseModel { soup, materials, object_names: vec![input.stem()] })
@@ -86,6 +105,8 @@ fn textured_materials(
     let role = if context.options.ignore_texture_alpha { Role::Color } else { Role::ColorAndAlpha };
     let mut keys = Vec::new();
     for name in names {
+        // MeshLab's word for the model's own name.
+        let name = &name.replace("<this>", &context.input.stem());
         let found = finder.find(name, &[folder], context.diagnostics);
         let found = found.and_then(|file| {
             has_uvs.then_some(file).ok_or("the file has no texture coordinates".into())

@@ -1,25 +1,24 @@
-//! Reads a PLY file's header, and then its elements row by row, as plain numbers.
+//! Reads a PLY file's elements row by row, as plain numbers.
 //!
-//! The ply-rs-bw crate parses the header and binary rows. Rows of text go through the same reader
+//! The ply-rs-bw crate parses binary rows. Rows of text go through the same reader
 //! as an OBJ file's, which forgives blank lines, any line ending and the ways that NaN is spelled.
 
 use std::io::Read;
 use std::path::Path;
 
-use ply_rs_bw::parser::{Parser, Reader};
+use ply_rs_bw::parser::Parser;
 use ply_rs_bw::ply::{
     ElementDef, Encoding, Header, Property, PropertyAccess, PropertyAccessResult, PropertyType,
     ScalarType,
 };
 
-use crate::base::error::{Error, Result};
+use super::header;
+use crate::base::error::Result;
 use crate::base::stream::Stream;
 use crate::load::input::Input;
 use crate::load::number::Numbers;
-use crate::load::text::{Lines, decode};
+use crate::load::text::{Lines, starts_comment_line};
 use crate::load::{content_error, one_line, quoted};
-
-const MAX_HEADER: u64 = 1 << 20;
 
 /// The numbers of one row. A list is its length, and then its items.
 pub(super) struct Row(Vec<f64>);
@@ -89,12 +88,12 @@ impl<'a> Rows<'a> {
     pub fn open(input: &'a Input) -> Result<(Header, Self)> {
         let path = &*input.path;
         let mut lines = Lines::new(input.stream()?, path);
-        let header = read_header(&mut lines, path)?;
+        let header = header::read(&mut lines, path)?;
         let body = if header.encoding == Encoding::Ascii {
             Body::Text(Box::new(lines))
         } else {
             let (mut stream, mut skipped) = (input.stream()?, Vec::new());
-            let length = header_length(&input.start(2 * MAX_HEADER)?);
+            let length = header::length(input)?;
             stream.by_ref().take(length).read_to_end(&mut skipped).map_err(input.unreadable())?;
             Body::Binary(stream, header.encoding)
         };
@@ -138,10 +137,11 @@ impl<'a> Rows<'a> {
                     while row.0.is_empty() {
                         lines.read_into(&mut line)?.then_some(()).ok_or_else(cut_short)?;
                         number = Some(lines.number);
-                        for word in
-                            line.split_whitespace().take_while(|word| !word.starts_with('#'))
-                        {
+                        for word in line.split_whitespace() {
                             let value = self.numbers.parse(word, lines.number);
+                            if value.is_err() && starts_comment_line(word) {
+                                break;
+                            }
                             row.0.push(value.map_err(|why| fault(number, why))?);
                         }
                     }
@@ -168,48 +168,6 @@ fn split(row: &[f64], lists: &[bool], ranges: &mut Vec<[usize; 2]>) -> Option<()
         ranges.push([start, end]);
     }
     Some(())
-}
-
-/// Hands the crate the header in its plainest spelling. Old exporters write remarks with no keyword.
-fn read_header(lines: &mut Lines<impl Read>, path: &Path) -> Result<Header> {
-    let (mut plain, mut line, mut comments) = (String::from("ply\n"), String::new(), Vec::new());
-    let mut length = 0;
-    while !plain.ends_with("end_header\n") {
-        length += line.len() as u64 + 1;
-        if !lines.read_into(&mut line)? || length > MAX_HEADER {
-            return Err(content_error(path, None, "the PLY header has no `end_header`"));
-        }
-        let mut words = line.split_whitespace();
-        let keyword = words.next().unwrap_or_default().to_ascii_lowercase();
-        if ["format", "element", "property", "end_header"].contains(&keyword.as_str()) {
-            let tidy =
-                words.fold(keyword, |line, word| line + " " + word).to_ascii_lowercase() + "\n";
-            if Parser::<Row>::new().read_header_line(&tidy).is_err() {
-                let cause = format!("{} is not a line of a PLY header", quoted(&line));
-                return Err(content_error(path, Some(lines.number), cause));
-            }
-            plain += &tidy;
-        } else if keyword == "comment" {
-            comments.push(line.trim()[keyword.len()..].trim().to_owned());
-        }
-    }
-    let header = Parser::<Row>::new().read_header(&mut Reader::new(plain.as_bytes()));
-    let broken = |why| -> Error {
-        content_error(path, None, format!("the PLY header is wrong: {}", one_line(why)))
-    };
-    Ok(Header { comments, ..header.map_err(broken)? })
-}
-
-/// Binary rows start after the first line feed, even if their first byte is another.
-fn header_length(start: &[u8]) -> u64 {
-    let mut length = 0;
-    for line in start.split_inclusive(|&byte| byte == b'\n') {
-        length += line.len() as u64;
-        if decode(line).trim().eq_ignore_ascii_case("end_header") {
-            break;
-        }
-    }
-    length
 }
 
 /// The value that stands for white in a colour of this type, or `None` for a float.

@@ -3,17 +3,16 @@
 use std::collections::BTreeSet;
 
 use glam::{DVec2, DVec3};
-use ply_rs_bw::ply::ElementDef;
+use ply_rs_bw::ply::{ElementDef, PropertyDef};
 
+use super::header::property;
 use super::rows::{Rows, Values, white_of};
+use super::splats;
 use crate::base::error::Result;
 use crate::load::model::check_size;
 use crate::load::polygon::MAX_CORNERS;
 use crate::load::quoted;
 use crate::scene::soup::Soup;
-
-/// The constant term of a Gaussian splat's spherical harmonics is this times its coefficient.
-const SPLAT_COLOR: f64 = 0.282_094_791_8;
 
 /// Faces, with their corners one after another.
 #[derive(Default)]
@@ -31,6 +30,8 @@ pub(super) struct Faces {
 pub(super) struct Tables {
     /// Only its tables are filled. Its colours are as written.
     pub vertices: Soup,
+    /// Empty, or for each Gaussian splat its opacity in 255ths.
+    pub opacities: Vec<u8>,
     pub faces: Faces,
     pub edges: Vec<[u32; 2]>,
     /// What the file holds that is not drawn.
@@ -41,7 +42,7 @@ pub(super) struct Tables {
 /// The indices of the properties that have the first of these sets of names which is there whole.
 fn find<const N: usize>(element: &ElementDef, spellings: &[[&str; N]]) -> Option<[usize; N]> {
     spellings.iter().find_map(|names| {
-        let found = names.map(|name| element.properties.get_index_of(name));
+        let found = names.map(|name| property(element, name));
         found.iter().all(Option::is_some).then(|| found.map(Option::unwrap_or_default))
     })
 }
@@ -63,7 +64,7 @@ impl Paint {
         ];
         let channels = find(element, &names)?;
         let white = white_of(&element.properties[channels[0]].data_type);
-        Some(Self { channels, alpha: element.properties.get_index_of("alpha"), white })
+        Some(Self { channels, alpha: property(element, "alpha"), white })
     }
 
     fn properties(self) -> impl Iterator<Item = usize> {
@@ -133,7 +134,7 @@ impl Tables {
     /// Notes the properties of an element other than those that are `read`.
     fn note_unread(&mut self, element: &ElementDef, read: impl IntoIterator<Item = usize>) {
         let read: Vec<_> = read.into_iter().collect();
-        for (index, name) in element.properties.keys().enumerate() {
+        for (index, PropertyDef { name, .. }) in element.properties.values().enumerate() {
             if element.count > 0 && !read.contains(&index) {
                 self.undrawn.insert(format!("the {} property {}", element.name, quoted(name)));
             }
@@ -152,15 +153,15 @@ impl Tables {
             &[["s", "t"], ["u", "v"], ["texture_u", "texture_v"], ["texture_s", "texture_t"]],
         );
         let (paint, splat) = (Paint::of(element), find(element, &[["f_dc_0", "f_dc_1", "f_dc_2"]]));
+        let opacity = splat.and(property(element, "opacity"));
         let (soup, mut is_translucent) = (&mut self.vertices, false);
         rows.read(element, &mut |row| {
             let vector = |at: [usize; 3]| DVec3::from(at.map(|at| row.number(at)));
             soup.positions.push(vector(position));
             soup.normals.extend(normal.map(|at| vector(at).normalize_or_zero().as_vec3()));
             soup.uvs.extend(uv.map(|at| DVec2::from(at.map(|at| row.number(at)))));
-            let of_splat = |at| {
-                (vector(at) * SPLAT_COLOR + 0.5).clamp(DVec3::ZERO, DVec3::ONE).as_vec3().to_array()
-            };
+            self.opacities.extend(opacity.map(|at| splats::opacity(row.number(at))));
+            let of_splat = |at| splats::color(vector(at));
             soup.colors
                 .extend(paint.map(|paint| paint.color(&row)).or_else(|| splat.map(of_splat)));
             is_translucent |= paint.is_some_and(|paint| paint.is_translucent(&row));
@@ -169,7 +170,10 @@ impl Tables {
         self.undrawn.extend(is_translucent.then(|| "the alpha of its colours".into()));
         if splat.is_some() {
             // A splat has some sixty properties, which one phrase names better.
-            self.undrawn.insert("the shape and opacity of its Gaussian splats".into());
+            self.undrawn.insert(
+                "the shape of its Gaussian splats, and how their colour changes with the view"
+                    .into(),
+            );
         } else {
             let read = position.into_iter().chain(normal.into_iter().flatten());
             let read = read.chain(uv.into_iter().flatten());
