@@ -33,6 +33,27 @@ fn alpha_is_from_zero_to_one_under_filters_with_no_negative_lobe() {
 }
 
 #[test]
+fn no_stack_of_cut_outs_takes_feibush_over_an_alpha_of_one() {
+    for (filter, seed) in
+        [Filter::Box, Filter::Gaussian, Filter::Tent].into_iter().cycle().zip(0..12)
+    {
+        let (model, view) = random_scene(seed, [24, 18]);
+        let mut settings = settings(Method::Feibush, &view);
+        settings.filter = Some(filter);
+        let rendering =
+            render_with(&model.open(), &view, &settings, |outputs| outputs.mattes = true);
+        let most = largest(colors(&rendering.color).iter().map(|pixel| pixel[3]));
+        assert!((0.99..=1.0).contains(&most), "seed {seed}, {filter}: an alpha is {most}");
+        let mattes = rendering.mattes.unwrap();
+        let sums = mattes.chunks(model.objects.len()).map(|it| f64::from(it.iter().sum::<f32>()));
+        assert!(
+            largest(sums) <= 1.0 + 1e-6,
+            "seed {seed}, {filter}: the mattes add up to too much"
+        );
+    }
+}
+
+#[test]
 fn mattes_add_up_to_alpha() {
     for (&filter, seed) in Filter::ALL.iter().zip(210..) {
         let (model, view) = random_scene(seed, [10, 8]);

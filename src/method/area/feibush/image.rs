@@ -66,13 +66,14 @@ impl Image {
 
     pub fn finish(&mut self, tile: &Tile, pixels: &mut Pixels) {
         self.sort_parts(tile);
-        for stack in self.parts.chunk_by(|a, b| a.pixel == b.pixel) {
-            composite(tile, stack, |part, color| {
-                self.sums[part.pixel as usize] += color;
-                if let Some(shares) = &mut self.shares {
-                    shares.push((part.pixel as usize, part.triangle, color.w));
-                }
-            });
+        for stack in self.parts.chunk_by_mut(|a, b| a.pixel == b.pixel) {
+            let (pixel, most_alpha) = (stack[0].pixel as usize, composite(tile, stack));
+            let sum: Vec4 = stack.iter().map(|part| part.color).sum();
+            // Only rounding is left for this to take off.
+            self.sums[pixel] = sum.with_w(sum.w.min(most_alpha));
+            if let Some(shares) = &mut self.shares {
+                shares.extend(stack.iter().map(|part| (pixel, part.triangle, part.color.w)));
+            }
         }
         pixels.fill_with(|pixel| self.sums[pixel]);
     }
@@ -94,14 +95,15 @@ impl Image {
     }
 }
 
-/// Composites a pixel's fragments from front to back. `open` is the share of the filter's volume
-/// that no face without cut-outs has taken yet, and `through` is the share of that which the
-/// cut-outs so far leave clear.
-fn composite(tile: &Tile, stack: &[Fragment], mut add: impl FnMut(&Fragment, Vec4)) {
+/// Dims a pixel's fragments by those in front, and returns the most alpha that the pixel can have.
+/// `open` is the fraction of the filter's volume that no face without cut-outs has taken yet, and
+/// `through` is the fraction of that which the cut-outs so far leave clear.
+fn composite(tile: &Tile, stack: &mut [Fragment]) -> f32 {
     let (mut open, mut through) = (1.0f32, 1.0f32);
     // The triangles of one leaf lie side by side, so they do not dim each other.
     let (mut leaf, mut leaf_volume, mut leaf_alpha) = (None, 0.0, 0.0f32);
-    for part in stack {
+    let (mut total, mut fullest) = (0.0, 1.0f32);
+    for part in &mut *stack {
         let triangle = &tile.triangles[part.triangle as usize];
         let patch = tile.seen(triangle).patch(triangle.id.face);
         // A leaf that would overfill the open volume lies over itself, and starts a new layer. The
@@ -110,12 +112,35 @@ fn composite(tile: &Tile, stack: &[Fragment], mut add: impl FnMut(&Fragment, Vec
             through *= 1.0 - (leaf_alpha / open.max(1e-6)).min(1.0);
             (leaf, leaf_volume, leaf_alpha) = (Some(patch), 0.0, 0.0);
         }
-        add(part, part.color * through);
         if tile.material(triangle).is_cut_out() {
             leaf_volume += part.volume;
             leaf_alpha += part.color.w;
         } else {
             open -= part.color.w;
         }
+        fullest = fullest.max(leaf_alpha);
+        part.color *= through;
+        total += part.color.w;
+    }
+    // Negative lobes let a single layer overshoot, but no stack is more opaque than its layers.
+    let overshoots = tile.job.kernel.shape.has_negative_lobes;
+    let most_alpha = if overshoots { fullest.max(1.0 - open) } else { 1.0 };
+    if total > most_alpha {
+        remove_overlap(tile, stack, total, most_alpha);
+    }
+    most_alpha
+}
+
+/// Fragments whose alphas add up to too much overlap, though their order or their volumes did not
+/// show it. Subdivision keeps no cut-out that a solid face hides, so the solid faces give way first.
+#[cold]
+fn remove_overlap(tile: &Tile, stack: &mut [Fragment], total: f32, most_alpha: f32) {
+    let is_solid =
+        |part: &Fragment| !tile.material(&tile.triangles[part.triangle as usize]).is_cut_out();
+    let solid: f32 = stack.iter().filter(|part| is_solid(part)).map(|part| part.color.w).sum();
+    let hidden = (total - most_alpha).min(solid).max(0.0);
+    let (of_solid, of_all) = (1.0 - hidden / solid.max(1e-20), most_alpha / (total - hidden));
+    for part in stack {
+        part.color *= if is_solid(part) { of_solid * of_all } else { of_all };
     }
 }

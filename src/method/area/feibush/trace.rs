@@ -12,7 +12,7 @@ pub(in crate::method) fn record(trace: &mut PixelTrace) {
     let mut terms = feibush.interior_terms(tile, &mut trace.shader, trace.pixel);
     let is_interior = !terms.is_empty();
     if !is_interior {
-        terms = feibush.image.terms(tile, trace.pixel);
+        terms = feibush.image.terms(trace.pixel);
     }
     terms.iter().for_each(|&(triangle, color)| trace.add(tile, triangle, color));
 
