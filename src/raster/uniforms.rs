@@ -25,6 +25,11 @@ pub(crate) struct Uniforms {
     /// See [`View::toward_eye`].
     pub toward_eye: [Vec3; 3],
     pub all_opaque: bool,
+    pub has_masks: bool,
+    /// Whether the outlines of masks are antialiased by area. If not, each tap is in or out.
+    pub smooths_masks: bool,
+    /// Whether any map is brighter than white.
+    pub has_bright_maps: bool,
     /// The kinds of map that are read. Opacity is among them unless all is opaque.
     pub map_kinds: Vec<MapKind>,
     reads: [bool; MapKind::ALL.len()],
@@ -62,6 +67,12 @@ impl Uniforms {
             has_one_sided: any(&|it| !it.shape.mesh.one_sided.is_empty()),
             toward_eye: view.toward_eye().map(|vector| vector.as_vec3()),
             all_opaque,
+            has_masks: materials.iter().any(|material| material.mask().is_some()),
+            smooths_masks: !settings.method.shades_every_sample(),
+            has_bright_maps: materials
+                .iter()
+                .flat_map(Material::maps)
+                .any(|it| it.texture.peak > 1.0),
             map_kinds: MapKind::ALL.into_iter().filter(|&kind| reads[kind as usize]).collect(),
             reads,
             has_details: reads[MapKind::Emission as usize..].contains(&true)

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, Vec2, Vec3};
 
+use super::mask::Mask;
 use super::texture::Texture;
 
 /// A face's colour is `opacity · (diffuse · light + highlight + emission)`. Colours are linear and
@@ -56,6 +57,11 @@ impl Material {
     #[inline(always)]
     pub fn is_cut_out(&self) -> bool {
         self.map(MapKind::Opacity).is_some()
+    }
+
+    #[inline(always)]
+    pub fn mask(&self) -> Option<&Mask> {
+        self.map(MapKind::Opacity)?.mask.as_ref()
     }
 
     pub fn is_emissive(&self) -> bool {
@@ -132,13 +138,15 @@ pub(crate) struct TextureMap {
     pub clamp: [bool; 2],
     /// Whether its file asks for crisp texels, whatever the texture filter.
     pub is_nearest: bool,
+    /// Only an opacity map can have one.
+    pub mask: Option<Mask>,
 }
 
 impl TextureMap {
     /// Read at (u, v) itself, and repeating.
     pub fn plain(texture: Arc<Texture>) -> Self {
         let axes = [[1.0, 0.0], [0.0, 1.0]];
-        Self { texture, axes, offset: [0.0; 2], clamp: [false; 2], is_nearest: false }
+        Self { texture, axes, offset: [0.0; 2], clamp: [false; 2], is_nearest: false, mask: None }
     }
 
     /// Where in the texture a corner's coordinates lie.

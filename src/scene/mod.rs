@@ -12,6 +12,7 @@ pub(crate) mod clusters;
 mod extent;
 pub(crate) mod instance;
 pub(crate) mod lighting;
+pub(crate) mod mask;
 pub(crate) mod material;
 pub(crate) mod mesh;
 pub(crate) mod model;

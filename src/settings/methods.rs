@@ -96,6 +96,13 @@ macro_rules! declare {
 }
 with_methods!(declare);
 
+impl Method {
+    /// Whether it shades once for each sample of visibility, and so finds no area of any edge.
+    pub(crate) fn shades_every_sample(self) -> bool {
+        self.folder() == "post" || matches!(self, Self::Point | Self::Ssaa | Self::Taa)
+    }
+}
+
 /// Methods that work alike. Long lists are easier to read in these groups.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Family {

@@ -15,7 +15,7 @@ use super::surface::{Materials, Rows, Surfaces};
 use super::taps::Taps;
 use super::{Factors, FilterFootprint, MapKind, feibush};
 use crate::base::simd::{Floats, Width, dispatch, dispatch_widest};
-use crate::raster::{Tile, Uniforms};
+use crate::raster::Tile;
 use crate::settings::{Shading, TextureFilter};
 
 /// What is kept of each point between the steps.
@@ -25,6 +25,8 @@ pub(super) struct ShadingBlock {
     pub colors: [Values; 4],
     /// The normal under Phong shading, else the diffuse light.
     pub light: [Values; 3],
+    /// For [`Factors::Apart`]: see [`super::nodes::ShadedNodes::length`].
+    pub length: Values,
     /// The highlight, where it is interpolated from the corners or [`Factors::Apart`] asks for it.
     pub highlight: [Values; 3],
     /// Where each point is in the space of the point lights, if they need that.
@@ -107,6 +109,9 @@ impl ShadingBlock {
         if has_colors {
             self.multiply_by::<0, 3>(MapKind::Color, request, points);
         }
+        if request.part == Factors::Apart {
+            self.length.fill(1.0);
+        }
         if job.uniforms.has_details && request.part.is_lit() {
             self.find_details(request, points);
         }
@@ -174,7 +179,7 @@ impl ShadingBlock {
             self.multiply_by::<0, 3>(kind, request, points);
         }
         if job.uniforms.reads(MapKind::Normal) {
-            self.details.turn_normals(request, points, &mut self.light);
+            self.details.turn_normals(request, points, &mut self.light, &mut self.length);
         }
     }
 
@@ -239,7 +244,7 @@ impl ShadingBlock {
             self.colors[..3].iter_mut().for_each(|channel| channel.fill(0.0));
         }
         if part.is_lit() && uniforms.shading != Shading::Unlit {
-            self.multiply_by_diffuse_light(width, uniforms, points);
+            self.multiply_by_diffuse_light(width, request, points);
             if uniforms.has_highlights && part != Factors::Diffuse {
                 self.add_highlights(width, request, points);
             }
@@ -263,13 +268,17 @@ impl ShadingBlock {
     fn multiply_by_diffuse_light<V: Floats>(
         &mut self,
         width: Width<V>,
-        uniforms: &Uniforms,
+        &Request { tile, part, .. }: &Request,
         points: &Points,
     ) {
+        let uniforms = &tile.job.uniforms;
         let is_phong = uniforms.shading == Shading::Phong;
         if is_phong {
             for first in points.vectors(width) {
-                let normal = light::normalize(load(width, &self.light, first));
+                let (normal, length) = light::unit_and_length(load(width, &self.light, first));
+                if part == Factors::Apart {
+                    self.length.scale(first, length);
+                }
                 store(&mut self.light, first, normal);
             }
         }
@@ -345,8 +354,7 @@ fn filter<V: Floats, const FIRST: usize, const N: usize>(
             };
             let texels = feibush::filter::<V, FIRST, N>(map, &lookup, lanes);
             for (channel, texel) in product.iter_mut().zip(texels) {
-                let factor =
-                    if FIRST == 0 { texel * map.texture.range } else { texel.max(0.0).min(1.0) };
+                let factor = if FIRST == 0 { texel } else { texel.max(0.0).min(1.0) };
                 channel.scale(first, lanes.select(factor, width.splat(1.0)));
             }
         }

@@ -4,7 +4,7 @@
 use fearless_simd::prelude::*;
 
 use super::block::Request;
-use super::light::{Triple, dot, normalize, splat3};
+use super::light::{Triple, dot, splat3, unit_and_length};
 use super::points::{Points, Values, load, store};
 use super::surface::{Materials, Rows};
 use super::{Factors, MapKind};
@@ -61,13 +61,20 @@ impl Details {
         self.is_unlit.set(first, is_unlit);
     }
 
-    /// Turns the interpolated `normals` by the normal map.
-    pub fn turn_normals(&self, request: &Request, points: &Points, normals: &mut [Values; 3]) {
+    /// Turns the interpolated `normals` by the normal map, and notes the `lengths` that they lose.
+    pub fn turn_normals(
+        &self,
+        request: &Request,
+        points: &Points,
+        normals: &mut [Values; 3],
+        lengths: &mut Values,
+    ) {
         dispatch_widest!(request.tile.job.simd, width => for first in points.vectors(width) {
             let rows = request.surfaces.of_lanes(width, points, first);
             let frame = rows.tangent_frame(&rows.place(load(width, &points.at, first)));
-            let turned = turn(load(width, normals, first), frame, load(width, &self.maps[2], first));
+            let (turned, length) = turn(load(width, normals, first), frame, load(width, &self.maps[2], first));
             store(normals, first, turned);
+            lengths.set(first, length);
         });
     }
 
@@ -99,23 +106,30 @@ impl Details {
 ///       +---- T           T along u, made square to N;  B = sign · N × T
 /// ```
 ///
-/// A sign of zero marks a face with no normal map.
+/// A sign of zero marks a face with no normal map. The product of the lengths that N and T had is
+/// returned too.
 #[inline(always)]
 fn turn<V: Floats>(
     normal: Triple<V>,
     (tangent, sign, strength): (Triple<V>, V, V),
     texel: Triple<V>,
-) -> Triple<V> {
-    let n = normalize(normal);
+) -> (Triple<V>, V) {
+    let (n, normal_length) = unit_and_length(normal);
     let lean = dot(tangent, n);
-    let t =
-        normalize([tangent[0] - n[0] * lean, tangent[1] - n[1] * lean, tangent[2] - n[2] * lean]);
+    let (t, tangent_length) = unit_and_length([
+        tangent[0] - n[0] * lean,
+        tangent[1] - n[1] * lean,
+        tangent[2] - n[2] * lean,
+    ]);
     let [x, y, z] = [texel[0] * 2.0 - 1.0, texel[1] * 2.0 - 1.0, texel[2] * 2.0 - 1.0];
-    each(
+    let turned = each(
         #[inline(always)]
         |k| {
             let b = (n[(k + 1) % 3] * t[(k + 2) % 3] - n[(k + 2) % 3] * t[(k + 1) % 3]) * sign;
             sign.simd_eq(0.0).select(normal[k], (t[k] * x + b * y) * strength + n[k] * z)
         },
-    )
+    );
+    // A tangent that lies along the normal keeps only the noise of rounding for a length.
+    let length = normal_length * tangent_length.max(1e-5);
+    (turned, sign.simd_eq(0.0).select(length.width().splat(1.0), length))
 }

@@ -23,9 +23,15 @@ pub(super) fn splat3<V: Floats>(width: Width<V>, [x, y, z]: [f32; 3]) -> Triple<
 
 #[inline(always)]
 pub(super) fn normalize<V: Floats>(vector: Triple<V>) -> Triple<V> {
+    unit_and_length(vector).0
+}
+
+#[inline(always)]
+pub(super) fn unit_and_length<V: Floats>(vector: Triple<V>) -> (Triple<V>, V) {
     // The tiny term keeps a zero vector from becoming NaN.
-    let scale = vector[0].width().splat(1.0) / (dot(vector, vector) + 1e-30).sqrt();
-    [vector[0] * scale, vector[1] * scale, vector[2] * scale]
+    let length = (dot(vector, vector) + 1e-30).sqrt();
+    let scale = length.width().splat(1.0) / length;
+    ([vector[0] * scale, vector[1] * scale, vector[2] * scale], length)
 }
 
 /// A point light is no brighter than at a distance of 1e-6, so that one on a surface stays finite.

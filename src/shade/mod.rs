@@ -9,6 +9,7 @@ mod details;
 mod feibush;
 mod layers;
 mod light;
+mod mask;
 pub(crate) mod nodes;
 mod points;
 mod reads;

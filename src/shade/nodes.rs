@@ -46,6 +46,8 @@ pub(crate) struct ShadedNodes<'a> {
     pub highlight: Option<&'a [Values; 3]>,
     /// Of unit length. It is there only under Phong shading.
     pub normal: &'a [Values; 3],
+    /// The product of the lengths of all the vectors that were made unit on the way to that normal.
+    pub length: &'a Values,
     /// In the space of the point lights, if there are any.
     pub place: &'a [Values; 3],
 }
@@ -92,6 +94,7 @@ impl Shader {
             diffuse: &self.block.colors,
             highlight: tile.job.uniforms.has_highlights.then_some(&self.block.highlight),
             normal: &self.block.light,
+            length: &self.block.length,
             place: &self.block.place,
         }
     }

@@ -5,12 +5,15 @@ use fearless_simd::prelude::*;
 
 use super::anisotropic::Spread;
 use super::block::Request;
+use super::mask::widest_ramp;
 use super::points::{Points, Values, load, store};
-use super::sampler::{Footprint, level_of_detail};
+use super::sampler::{Footprint, Sides, dot, level_of_detail};
 use super::surface::{Materials, Rows};
 use super::taps::Taps;
 use crate::base::simd::{Floats, Width, dispatch_sixteen, dispatch_widest};
+use crate::raster::Job;
 use crate::scene::material::MapKind;
+use crate::scene::texture::FULL;
 use crate::settings::TextureFilter;
 
 /// A [`Spread`] for each point of a block.
@@ -20,6 +23,8 @@ pub(super) struct Spreads {
     sides: [Values; 4],
     splits: [Values; 2],
     pub level: Values,
+    /// The sides of the part of the footprint that one tap of a mask stands for.
+    cells: [Values; 4],
 }
 
 impl Spreads {
@@ -75,6 +80,50 @@ impl Spreads {
         }
         store(&mut self.splits, first, splits);
         self.level.set(first, level);
+    }
+
+    #[inline(always)]
+    pub fn cell<V: Floats>(&self, width: Width<V>, first: usize) -> Sides<V> {
+        let [a, b, c, d] = load(width, &self.cells, first);
+        [[a, b], [c, d]]
+    }
+
+    /// Divides the footprints of masks among their taps. A mask whose ramp cannot be as wide as its
+    /// footprint takes four anisotropic taps, however much it is magnified.
+    #[inline(always)]
+    fn find_cells<V: Floats>(
+        &mut self,
+        width: Width<V>,
+        job: &Job,
+        materials: &Values,
+        first: usize,
+    ) {
+        let mut spread = self.get(width, first);
+        let ([across, down], mut size) = (spread.sides, width.splat(0.0));
+        let length = dot(across, across).max(dot(down, down)).sqrt();
+        for (material, lanes) in Materials::<V>::of(materials.get(width.0, first)) {
+            let map = job.scene.materials[material].map(MapKind::Opacity);
+            let Some((map, mask)) = map.and_then(|map| Some((map, map.mask.as_ref()?))) else {
+                continue;
+            };
+            if !job.uniforms.smooths_masks {
+                continue;
+            }
+            let is_nearest = job.uniforms.is_nearest(map);
+            size = lanes.select(width.splat((!is_nearest).into()), size);
+            if job.uniforms.texture_filter == TextureFilter::Anisotropic {
+                let widest = if is_nearest { 0.0 } else { widest_ramp(mask) / FULL };
+                let split = (length / widest.max(1e-9) - 1.0).min(1.0).max(spread.splits[0]);
+                spread.splits[0] = lanes.select(split, spread.splits[0]);
+            }
+        }
+        size /= (spread.splits[0] * 3.0 + spread.splits[1] * 4.0 + 1.0).sqrt();
+        self.splits[0].set(first, spread.splits[0]);
+        store(
+            &mut self.cells,
+            first,
+            [across[0] * size, across[1] * size, down[0] * size, down[1] * size],
+        );
     }
 
     #[inline(always)]
@@ -149,6 +198,11 @@ impl Reads {
         dispatch_sixteen!(job.simd, width => for first in points.vectors(width) {
             spreads.split(width, job.uniforms.texture_filter, points, materials, first);
         });
+        if job.uniforms.has_masks && kind == MapKind::Opacity {
+            dispatch_widest!(job.simd, width => for first in points.vectors(width) {
+                spreads.find_cells(width, job, materials, first);
+            });
+        }
         if job.uniforms.texture_filter == TextureFilter::Anisotropic {
             if job.uniforms.has_charts {
                 dispatch_widest!(job.simd, width => self.fit(width, request, kind, points));

@@ -83,12 +83,6 @@ impl<V: Floats> TexelQuad<V> {
         let first = start + row * stride + column;
         Self { rows: [first, first + stride], shares: [toward_right, toward_top] }
     }
-
-    /// Interpolates bilinearly between the texels that `fetch` gives for the two rows.
-    #[inline(always)]
-    pub fn blend<const N: usize>(&self, fetch: impl Fn(V::Bits) -> TexelPair<V, N>) -> [V; N] {
-        bilinear([fetch(self.rows[0]), fetch(self.rows[1])], self.shares)
-    }
 }
 
 #[inline(always)]

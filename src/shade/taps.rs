@@ -8,12 +8,14 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
+use super::mask;
 use super::points::{BLOCK, Values};
 use super::reads::Spreads;
 use super::sampler::{bilinear, locate, wrap};
 use super::texels::{LevelReader, Precision, Storage, TexelPair, TexelReader};
 use crate::base::simd::{Column, Floats, LANES, Width, dispatch_widest, inlined};
 use crate::raster::Job;
+use crate::scene::mask::Mask;
 use crate::scene::material::TextureMap;
 use crate::settings::TextureFilter;
 
@@ -90,11 +92,20 @@ impl Taps {
             job.uniforms.texture_filter == TextureFilter::Anisotropic && !job.uniforms.is_reference;
         let precision = if is_near { Precision::Near } else { Precision::Exact };
         let reader = TexelReader::<FIRST, N>::new(&map.texture, precision);
+        // A mask is cut in its finest level. Its coverage map holds the coarser ones.
+        let mask = map.mask.as_ref().filter(|_| FIRST == 3);
+        let coverage = mask.and_then(|mask| mask.coverage.as_ref());
+        let last =
+            if mask.is_some() && coverage.is_none() { 0 } else { map.texture.levels.len() - 1 };
         dispatch_widest!(job.simd, width => {
-            for level in self.begin(width, map, spreads) {
-                let texels = reader.level(level);
+            for level in self.begin(width, last, spreads) {
+                let (reader, own_level, cut) = match coverage {
+                    Some(it) if level > 0 => (TexelReader::new(&it.texture, precision), level - 1, None),
+                    _ => (reader, level, mask.map(|mask| (mask, spreads))),
+                };
+                let texels = reader.level(own_level);
                 self.locate(job, map, spreads, (level, &texels));
-                self.list.blend(width, reader, &texels, &mut self.sums);
+                self.list.blend(width, reader, &texels, (cut, &mut self.sums));
             }
             for &first in &self.firsts[..self.count] {
                 let lanes = self.chosen_lanes(width, first);
@@ -110,15 +121,15 @@ impl Taps {
         self.chosen.get::<_, V>(width.0, first).simd_gt(0.0)
     }
 
-    /// Clears the sums, and returns the levels that any chosen point may read.
+    /// Clears the sums, and returns the levels up to the `last` that any chosen point may read.
     #[inline(always)]
     fn begin<V: Floats>(
         &mut self,
         width: Width<V>,
-        map: &TextureMap,
+        last: usize,
         spreads: &Spreads,
     ) -> Range<usize> {
-        let last = width.splat((map.texture.levels.len() - 1) as i32 as f32);
+        let last = width.splat(last as i32 as f32);
         let (mut finest, mut coarsest) = (last, width.splat(0.0));
         for &first in &self.firsts[..self.count] {
             let lanes = self.chosen_lanes(width, first);
@@ -214,6 +225,9 @@ impl Taps {
     }
 }
 
+/// The sums that taps are added to. With a mask, each tap is cut first.
+type Sums<'a> = (Option<(&'a Mask, &'a Spreads)>, &'a mut [Values; 3]);
+
 impl TapList {
     /// Adds every tap to the sums of its points.
     #[inline(always)]
@@ -222,7 +236,7 @@ impl TapList {
         width: Width<V>,
         reader: TexelReader<FIRST, N>,
         level: &LevelReader,
-        sums: &mut [Values; 3],
+        sums: Sums,
     ) {
         let (level, scales) = (*level, reader.scales(level.storage));
         match level.storage {
@@ -231,6 +245,12 @@ impl TapList {
                 scales,
                 #[inline(always)]
                 |at| reader.wide_quad(width, &level, at),
+            ),
+            Storage::Floats => self.add_to(
+                sums,
+                scales,
+                #[inline(always)]
+                |at| reader.float_quad(width, &level, at),
             ),
             Storage::Roots if FIRST < 3 => self.add_to(
                 sums,
@@ -256,7 +276,7 @@ impl TapList {
     #[inline(always)]
     fn add_to<V: Floats, const N: usize>(
         &self,
-        sums: &mut [Values; 3],
+        (cut, sums): Sums,
         scales: [f32; N],
         fetch: impl Fn(&[u32]) -> [TexelPair<V, N>; 2],
     ) {
@@ -264,9 +284,14 @@ impl TapList {
             let (place, first) = (tap * V::LEN, usize::from(self.firsts[tap]));
             let quad = fetch(self.texels.lanes(place, V::LEN));
             let simd = quad[0][0][0].token();
-            let values =
-                bilinear(quad, [self.shares[0].get(simd, place), self.shares[1].get(simd, place)]);
+            let shares = [self.shares[0].get(simd, place), self.shares[1].get(simd, place)];
             let weight: V = self.weights.get(simd, place);
+            if let Some((mask, spreads)) = cut.filter(|_| N == 1) {
+                let coverage = mask::coverage(mask, quad, shares, spreads.cell(Width(simd), first));
+                sums[0].set(first, coverage * weight + sums[0].get::<_, V>(simd, first));
+                continue;
+            }
+            let values = bilinear(quad, shares);
             for (k, sums) in sums[..N].iter_mut().enumerate() {
                 sums.set(first, values[k] * scales[k] * weight + sums.get::<_, V>(simd, first));
             }

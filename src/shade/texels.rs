@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use crate::base::simd::{Floats, MOST_LANES, Width, Words, prefetch};
-use crate::scene::texture::{Curve, Level, Packing, ROOT_FIELDS, Texel, Texture};
+use crate::scene::texture::{Curve, FULL, Level, Packing, ROOT_FIELDS, Texel, Texture};
 
 /// Whether a texel may be off by about half an 8-bit level, if that is quicker.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,6 +18,7 @@ pub(super) type TexelPair<V, const N: usize> = [[V; N]; 2];
 /// How the texels of a level are read.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Storage {
+    Floats,
     Wide,
     Roots,
     Bytes,
@@ -52,7 +53,11 @@ impl LevelReader<'_> {
     /// mostly share cache lines, so they take the two rows in turn.
     #[inline(always)]
     pub fn prefetch(&self, indices: &[u32]) {
-        let shift = u32::from(self.storage == Storage::Wide);
+        let shift = match self.storage {
+            Storage::Floats => 2,
+            Storage::Wide => 1,
+            Storage::Roots | Storage::Bytes | Storage::Table => 0,
+        };
         for &[one, next] in indices.as_chunks().0 {
             prefetch(self.words, one << shift);
             prefetch(self.words, (next + self.stride) << shift);
@@ -82,7 +87,8 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
             Packing::Bytes(curve) if FIRST == 3 || curve == Curve::Linear => Storage::Bytes,
             _ => Storage::Table,
         };
-        let last = (texture.words.len() as u32).midpoint(texture.first_wide) - 2;
+        // The last level is one texel within its border.
+        let last = texture.levels[texture.levels.len() - 1].start + 7;
         match if narrow == Storage::Table { texture.wide_words() } else { None } {
             Some(words) => Self { texture, words, first_wide: 0, narrow, last },
             None => Self {
@@ -99,6 +105,7 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
     pub(super) fn level(&self, level: usize) -> LevelReader<'a> {
         let Level { width, height, start, stride } = self.texture.levels[level];
         let (storage, first_word) = match start.checked_sub(self.first_wide) {
+            Some(_) if self.texture.is_float => (Storage::Floats, 4 * start as usize),
             Some(wide_texels) => (Storage::Wide, start as usize + wide_texels as usize),
             None => (self.narrow, start as usize),
         };
@@ -106,7 +113,7 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
         LevelReader { storage, size, stride, last, start, words: &self.words[first_word..] }
     }
 
-    /// The lower and the upper pair of the four texels at each index of a wide level. Like the two
+    /// The lower and the upper pair of the four texels at each index of a wide level. Like the three
     /// functions below, it leaves them to be mixed and then multiplied by [`Self::scales`].
     #[inline(always)]
     pub(super) fn wide_quad<V: Floats>(
@@ -118,6 +125,17 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
         let step = 2 * level.stride as usize;
         let [lower, upper] = V::Bits::gather_rows::<2, 2>(width.0, indices, level.words, step);
         [Self::unpack(lower), Self::unpack(upper)]
+    }
+
+    #[inline(always)]
+    pub(super) fn float_quad<V: Floats>(
+        &self,
+        width: Width<V>,
+        level: &LevelReader,
+        indices: &[u32],
+    ) -> [TexelPair<V, N>; 2] {
+        let upper = &level.words[4 * level.stride as usize..];
+        [Self::floats(width, indices, level.words), Self::floats(width, indices, upper)]
     }
 
     #[inline(always)]
@@ -147,21 +165,24 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
     /// What turns each channel of those texels into linear light or opacity.
     #[inline(always)]
     pub(super) fn scales(&self, storage: Storage) -> [f32; N] {
-        let range = if FIRST == 0 { self.texture.range } else { 1.0 };
         std::array::from_fn(|k| {
             let (shift, most) = storage.field(FIRST + k);
             let full = (most << kept_shift(shift, most)) as f32;
             match storage {
-                Storage::Wide | Storage::Bytes | Storage::Table => range * (1.0 / 65535.0),
-                Storage::Roots => range * (1.0 / (full * full)),
+                Storage::Roots => 1.0 / (full * full),
+                Storage::Floats | Storage::Wide | Storage::Bytes | Storage::Table => 1.0 / FULL,
             }
         })
     }
 
-    /// The texel at each lane's index in the texture and the next one, from 0 to 65535.
+    /// The texel at each lane's index in the texture and the next one. [`FULL`] stands for one.
     #[inline(always)]
     pub fn exact_pair<V: Floats>(&self, index: V::Bits) -> TexelPair<V, N> {
-        Self::unpack(self.wide_pair(V::from_bits(index).width(), &self.locate::<V>(index)))
+        let (width, indices) = (V::from_bits(index).width(), self.locate::<V>(index));
+        if self.texture.is_float {
+            return self.float_pair(width, &indices);
+        }
+        Self::unpack(self.wide_pair(width, &indices))
     }
 
     /// The first half of [`Self::exact_pair`]. Work between the halves hides the wait for its indices.
@@ -173,7 +194,17 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
         indices
     }
 
-    /// The second half: the words of both texels, as if they were wide.
+    /// The second half, for a texture of floats.
+    #[inline(always)]
+    pub fn float_pair<V: Floats>(
+        &self,
+        width: Width<V>,
+        indices: &[u32; MOST_LANES],
+    ) -> TexelPair<V, N> {
+        Self::floats(width, &indices[..V::LEN], self.words)
+    }
+
+    /// The second half for any other: the words of both texels, as if they were wide.
     #[inline(always)]
     pub fn wide_pair<V: Floats>(
         &self,
@@ -194,6 +225,15 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
         let mut starts = index << 1;
         std::hint::black_box(&mut starts);
         starts.as_slice().iter().for_each(|&start| prefetch(self.words, start));
+    }
+
+    #[inline(always)]
+    fn floats<V: Floats>(width: Width<V>, indices: &[u32], words: &[u32]) -> TexelPair<V, N> {
+        let texels = V::Bits::gather_rows::<4, 2>(width.0, indices, words, 4);
+        Self::each(
+            #[inline(always)]
+            |texel, channel| V::from_bits(texels[texel][channel]),
+        )
     }
 
     #[inline(always)]

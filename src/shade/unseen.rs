@@ -10,7 +10,7 @@ use fearless_simd::prelude::*;
 use super::light::{Triple, dot, falloff, normalize, offset_to, splat3, toward_eye};
 use crate::base::simd::{Floats, each, exp2, inlined};
 use crate::raster::{Tile, Uniforms, WorldLight};
-use crate::scene::material::{MapKind, Material};
+use crate::scene::material::Material;
 
 /// The error of a rule over a region in which the normal turns by δ, for a light of one.
 pub(crate) struct Sensitivity {
@@ -39,14 +39,14 @@ pub(crate) struct Region<V> {
     pub reflectance: [V; 3],
 }
 
-/// The most albedo that a material can have, the strength of its highlight, and its exponent.
+/// The most albedo that a material can have, the strength of its highlight, and its exponent. They
+/// hold for maps that are no brighter than white.
 pub(crate) fn reflectance(material: &Material) -> [f32; 3] {
     let most = |color: [f32; 3]| color.into_iter().fold(0.0, f32::max) * material.opacity;
-    let range = |kind| material.map(kind).map_or(1.0, |map| map.texture.range);
     let (strength, exponent) =
         material.highlight.map_or((0.0, 1.0), |it| (most(it.color), it.exponent));
     let albedo = if material.is_unlit { 0.0 } else { most(material.diffuse) };
-    [albedo * range(MapKind::Color), strength * range(MapKind::Specular), exponent]
+    [albedo, strength, exponent]
 }
 
 /// A point light on a plane goes as 1/d³. Over a share s of d, its second derivative is that of a

@@ -80,3 +80,26 @@ fn each_pixel_up_to_the_horizon_is_within_its_estimate() {
         assert!(promised >= 16, "{tolerance:e}: only {promised} pixels of the floor are promised");
     }
 }
+
+/// One pixel of a large image may need several times the work that every pixel can have.
+#[test]
+fn a_few_pixels_get_the_work_that_they_need() {
+    let map = noise(&mut Random::new(1), [SIDE; 2]);
+    let mean = |rows: std::ops::Range<i64>, c: usize| {
+        let places = rows.clone().flat_map(|y| (0..SIDE as i64).map(move |x| [x, y]));
+        places.map(|at| map.texel(at)[c]).sum::<f64>() / (rows.count() * SIDE) as f64
+    };
+    // A million texels, and then a face whose coordinates all lie on one long row of texels.
+    let row = 0.5 / SIDE as f64;
+    for (repeats, rows) in [([32.0, 32.0], 0..SIDE as i64), ([512.0, 0.0], 0..1)] {
+        let corners = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]]
+            .map(|[x, y]| Vertex::mapped([x, y, -5.0], [x * repeats[0], y * repeats[1] + row]));
+        let scene = Model::unlit(vec![Object::textured(map.clone()).with_quad(corners)]).open();
+        let view = View::ahead([512, 512], Projection::Orthographic(512.0));
+        let frame = render(&scene, &view, &settings(Method::Exact, &view));
+        assert_eq!(frame.warnings(), []);
+        let pixel = colors(&frame)[255 * 512 + 256];
+        let error = largest((0..3).map(|c| pixel[c] - mean(rows.clone(), c)));
+        assert!(error <= 1e-3, "{repeats:?}: off by {error:e}");
+    }
+}

@@ -240,6 +240,40 @@ fn alpha_is_ignored_cut_or_blended_and_a_back_shows_only_if_asked() {
 }
 
 #[test]
+fn a_mirrored_texture_within_the_limit_keeps_every_texel() {
+    let transform = json!({"KHR_texture_transform": {"scale": [2e-4, 1], "offset": [1.5, 0]}});
+    let mut file = File::textured(json!({"index": 0, "extensions": transform}));
+    file.image = png(10_000, &[[255, 0, 0, 255], [0, 255, 0, 255]].repeat(5000));
+    file.json["samplers"] = json!([{"wrapS": 33648}]);
+    file.json["textures"][0]["sampler"] = 0.into();
+    file.shows([GREEN, RED, GREEN, RED]);
+    assert_warns(&file.try_open().unwrap(), &[]);
+}
+
+#[test]
+fn a_gamma_that_a_png_declares_is_ignored() {
+    let mut file = File::textured(json!({"index": 0}));
+    for gamma in [1.0, 1.0 / 1.8] {
+        file.image = png_with(1, &[[255, 128, 64, 255]], Some(gamma));
+        let scene = file.try_open().unwrap();
+        assert_near(&quarters(&scene), &[ORANGE; 4], 1e-4);
+        assert_warns(&scene, &[]);
+    }
+}
+
+#[test]
+fn a_normal_map_of_one_grey_is_named_and_left_out() {
+    let mut file = File::square();
+    let plain = file.lit_from([0.6, 0.0, 0.8]);
+    file.material()["normalTexture"] = json!({"index": 0});
+    for grey in [0, 128, 255] {
+        file.image = png(2, &[[grey, grey, grey, 255]; 4]);
+        assert_near(&[file.lit_from([0.6, 0.0, 0.8])], &[plain], 1e-6);
+        assert_warns(&file.try_open().unwrap(), &["the normal map is one grey"]);
+    }
+}
+
+#[test]
 fn samplers_and_transforms_place_the_texture() {
     let (repeat, clamp, mirror) = (10497, 33071, 33648);
     for (transform, [across, down], expected) in [

@@ -70,7 +70,8 @@ impl<'a> Reference<'a> {
             document.follow("images", source)?.ok_or("it has no image of a kind that is read")?;
         let mut name = context.input.path.clone().into_os_string();
         name.push(format!(" (image {source})"));
-        let (name, usage, store) = (PathBuf::from(name), Usage { role, mirror }, context.store);
+        let (name, usage, store) =
+            (PathBuf::from(name), Usage { role, mirror, ignores_gamma: true }, context.store);
         let key = match (image["uri"].as_str(), whole(&image["bufferView"])) {
             (Some(uri), _) => match resolve(uri, finder, context)? {
                 Resource::File(path) => context.textures.ask(&path, usage, || store.open(&path)),
@@ -111,6 +112,12 @@ impl Asked {
         let [across, up, offset] =
             self.transform.to_cols_array_2d().map(|pair| pair.map(|it| it as f32));
         let Self { clamp, is_nearest, .. } = *self;
-        TextureMap { texture: made.texture.clone(), axes: [across, up], offset, clamp, is_nearest }
+        TextureMap {
+            axes: [across, up],
+            offset,
+            clamp,
+            is_nearest,
+            ..TextureMap::plain(made.texture.clone())
+        }
     }
 }

@@ -14,9 +14,10 @@ use crate::load::confinement::Purpose;
 use crate::load::model::Context;
 use crate::load::paths::Finder;
 use crate::load::texture::{Role, Textures};
-use crate::scene::material::{Highlight, MapKind, Material};
+use crate::scene::mask::{Mask, add_coverages};
+use crate::scene::material::{Highlight, MapKind, Material, TextureMap};
 use crate::scene::object::LoadOptions;
-use crate::scene::texture::widen;
+use crate::scene::texture::FULL;
 
 /// Clear glass keeps a quarter of its opacity, since here it has no reflections to be seen by.
 const CLEAREST: f32 = 0.75;
@@ -117,10 +118,11 @@ impl<'a> Palette<'a> {
             _ = resolve(uri, &mut finder, context);
         }
         context.textures.decode(context.diagnostics)?;
-        Ok(asked
-            .iter()
+        let mut materials: Vec<_> = (asked.iter())
             .map(|(written, variant, maps)| written.material(variant, maps, context.textures))
-            .collect())
+            .collect();
+        add_coverages(&mut materials);
+        Ok(materials)
     }
 }
 
@@ -205,17 +207,17 @@ impl<'a> Written<'a> {
         color * Vec4::ONE.with_w(f32::from_bits(variant.alpha))
     }
 
-    fn cutoff(self) -> f32 {
-        factor(&self.0["alphaCutoff"], 0.5)
+    /// Under `MASK`, the least alpha of the texture that shows. It is over one if nothing does.
+    fn cutoff(self, variant: &Variant) -> Option<f64> {
+        let cutoff = self.0["alphaCutoff"].as_f64().unwrap_or(0.5);
+        let of_texture = cutoff / f64::from(self.base_color(variant).w);
+        (self.0["alphaMode"] == "MASK").then_some(if cutoff > 0.0 { of_texture } else { 0.0 })
     }
 
     fn color_role(self, variant: &Variant, options: &LoadOptions) -> Role {
         match self.0["alphaMode"].as_str().filter(|_| !options.ignore_texture_alpha) {
             Some("BLEND") => Role::ColorAndAlpha,
-            // The 0.01 lets an alpha that equals the cutoff pass, however the two were rounded.
-            Some("MASK") => Role::Cut(
-                (self.cutoff() / self.base_color(variant).w * 65535.0 - 0.01).ceil() as u16,
-            ),
+            Some("MASK") if self.cutoff(variant) > Some(0.0) => Role::ColorAndAlpha,
             _ => Role::Color,
         }
     }
@@ -229,9 +231,7 @@ impl<'a> Written<'a> {
             std::array::from_fn(|k| Some(asked[k].as_ref()?.lay(made[k]?)));
         let mean = |k: usize| {
             made[k]
-                .and_then(|it| {
-                    Some(widen(it.texture.texel(it.texture.levels.last()?, 0, 0)) / 65535.0)
-                })
+                .and_then(|it| Some(it.texture.texel(it.texture.levels.last()?, 0, 0) / FULL))
                 .unwrap_or(Vec4::ONE)
         };
 
@@ -247,10 +247,11 @@ impl<'a> Written<'a> {
             factor(&self.extension("KHR_materials_emissive_strength")["emissiveStrength"], 1.0);
         // Without its map, the white that stands beside one would flood the face.
         let emits = !self.is_unlit() && emission_map.is_some() == self.references()[1].is_some();
-        let alpha = match self.0["alphaMode"].as_str() {
-            Some("BLEND") => base.w,
-            Some("MASK") => f32::from(base.w >= self.cutoff()),
-            _ => 1.0,
+        let mask = self.cutoff(variant).map(Mask::at);
+        let alpha = match &mask {
+            Some(mask) => f32::from(mask.cutoff <= f64::from(FULL)),
+            None if self.0["alphaMode"] == "BLEND" => base.w,
+            None => 1.0,
         };
         let transmission =
             factor(&self.extension("KHR_materials_transmission")["transmissionFactor"], 0.0);
@@ -270,8 +271,9 @@ impl<'a> Written<'a> {
             is_one_sided: self.0["doubleSided"] != true,
             ..Material::default()
         };
+        let opacity_map = color_map.clone().filter(|_| made[0].is_some_and(|it| it.has_alpha));
         material.maps[MapKind::Opacity as usize] =
-            color_map.clone().filter(|_| made[0].is_some_and(|it| it.has_alpha));
+            opacity_map.map(|map| TextureMap { mask, ..map });
         material.maps[MapKind::Color as usize] = color_map;
         material.maps[MapKind::Emission as usize] = emission_map;
         material.maps[MapKind::Specular as usize] = specular_map;

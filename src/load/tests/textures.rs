@@ -6,7 +6,7 @@ use tiff::tags::Tag;
 
 use super::{Folder, assert_warns};
 use crate::scene::material::MapKind;
-use crate::scene::texture::{Texel, Texture};
+use crate::scene::texture::{Texel, Texture, quantise};
 
 const FULL: u16 = u16::MAX;
 
@@ -20,7 +20,7 @@ fn color_texture(folder: &Folder, name: &str) -> Arc<Texture> {
 }
 
 fn texel(texture: &Texture, x: u32, y: u32) -> Texel {
-    texture.texel(&texture.levels[0], x, y)
+    quantise(texture.texel(&texture.levels[0], x, y))
 }
 
 #[test]
@@ -81,7 +81,8 @@ fn exr_is_linear_premultiplied_and_may_be_bright_or_grey() {
     let bright = ImageBuffer::from_pixel(1, 1, Rgba([2.0f32, 0.5, f32::NAN, 0.5]));
     bright.save(folder.path("model/a.exr")).unwrap();
     let texture = color_texture(&folder, "a.exr");
-    assert_eq!((texture.range, texel(&texture, 0, 0)), (4.0, [FULL, 16384, 0, 32768]));
+    let stored = texture.texel(&texture.levels[0], 0, 0) / f32::from(FULL);
+    assert_eq!((texture.peak, stored.into()), (4.0, [4.0, 1.0, 0.0, 0.5]));
 
     let grey = SpecificChannels::build().with_channel("Y").with_pixel_fn(|_| (0.25f32,));
     Image::from_channels((2, 2), grey).write().to_file(folder.path("model/y.exr")).unwrap();

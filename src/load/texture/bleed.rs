@@ -5,7 +5,7 @@
 
 use glam::Vec4;
 
-use crate::scene::texture::Texel;
+use crate::scene::texture::FULL;
 
 /// Each level's cells are `2^STEP` times as wide as the last one's.
 const STEP: u32 = 2;
@@ -17,7 +17,7 @@ pub(super) struct Bleed<F> {
     levels: Vec<(u32, Vec<Vec4>)>,
 }
 
-impl<F: Fn(u32, u32) -> Texel> Bleed<F> {
+impl<F: Fn(u32, u32) -> Vec4> Bleed<F> {
     pub fn new(size: [u32; 2], source: F) -> Self {
         let mut levels: Vec<(u32, Vec<Vec4>)> = Vec::new();
         let [mut width, mut height] = size;
@@ -36,9 +36,9 @@ impl<F: Fn(u32, u32) -> Texel> Bleed<F> {
         Self { size, source, levels }
     }
 
-    pub fn texel(&self, x: u32, y: u32) -> Texel {
+    pub fn texel(&self, x: u32, y: u32) -> Vec4 {
         let own = (self.source)(x, y);
-        if own[3] > 0 {
+        if own.w > 0.0 {
             return own;
         }
         // The texels that share a bilinear sample with this one; then ever larger cells around it.
@@ -49,14 +49,10 @@ impl<F: Fn(u32, u32) -> Texel> Bleed<F> {
             cells[((y >> (STEP * level)) * width + (x >> (STEP * level))) as usize]
         });
         let visible = std::iter::once::<Vec4>(near).chain(far).find(|sum| sum.w > 0.0);
-        visible.map_or(own, |sum| {
-            let [r, g, b] = (sum.truncate() / sum.w + 0.5).to_array().map(|value| value as u16);
-            [r, g, b, 0]
-        })
+        visible.map_or(own, |sum| (sum / sum.w).with_w(0.0))
     }
 }
 
-fn weighted(texel: Texel) -> Vec4 {
-    let [r, g, b, a] = texel.map(f32::from);
-    Vec4::new(r, g, b, 1.0) * a
+fn weighted(texel: Vec4) -> Vec4 {
+    texel.with_w(1.0) * (texel.w / FULL)
 }

@@ -7,9 +7,8 @@ use super::roles::{Role, Usage};
 use crate::base::error::{Error, Result};
 use crate::load::counted;
 
-/// A texel's bytes with its mipmaps, in thirds: from an 8-bit image, and from a deeper one.
-const NARROW_THIRDS: u64 = 17;
-const WIDE_THIRDS: u64 = 32;
+/// A texel's bytes with its mipmaps, in thirds: from an image of 8 bits, of 16 bits and of floats.
+const THIRDS: [u64; 3] = [17, 32, 64];
 
 /// Less than this is not worth asking about.
 const SMALL: u64 = 64 << 20;
@@ -22,9 +21,10 @@ pub(super) fn check<'a>(
         let sizes =
             usages.iter().filter(|usage| usage.role != Role::Mean).map(|it| it.size(header.size));
         let texels: u64 = sizes.map(|[width, height]| u64::from(width) * u64::from(height)).sum();
-        kept += texels * if header.is_deep { WIDE_THIRDS } else { NARROW_THIRDS } / 3;
+        kept += texels * THIRDS[usize::from(header.bytes_per_channel / 2)] / 3;
         // The decoded image and its first means are held while its textures are made.
-        passing.push(header.texels() * (header.bytes_per_texel + 2));
+        let copies = if header.bytes_per_channel == 4 { 20 } else { 2 };
+        passing.push(header.texels() * (header.bytes_per_texel + copies));
     }
     passing.sort_unstable();
     let needed = kept + passing.iter().rev().take(rayon::current_num_threads()).sum::<u64>();

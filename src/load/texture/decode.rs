@@ -47,8 +47,8 @@ enum Codec {
 
 pub(super) struct Header {
     pub size: [u32; 2],
-    /// Whether it has over 8 bits a channel.
-    pub is_deep: bool,
+    /// One, two, or four for floats.
+    pub bytes_per_channel: u8,
     /// As it is decoded.
     pub bytes_per_texel: u64,
     codec: Codec,
@@ -88,7 +88,7 @@ impl Header {
             (_, Err(why)) => return Err(unreadable(why)),
         };
         check_size(size)?;
-        Ok(Self { size, is_deep: bytes > channels, bytes_per_texel: bytes.into(), codec })
+        Ok(Self { size, bytes_per_channel: bytes / channels, bytes_per_texel: bytes.into(), codec })
     }
 
     pub fn texels(&self) -> u64 {
@@ -119,6 +119,7 @@ fn reader(input: &Input, format: ImageFormat) -> Result<ImageReader<Box<dyn Stre
 pub(super) fn decode(
     input: &Input,
     header: &Header,
+    ignores_gamma: bool,
     notes: &mut Vec<String>,
 ) -> Result<Picture, Fault> {
     let image = match header.codec {
@@ -129,7 +130,7 @@ pub(super) fn decode(
         Codec::GreyExr => grey_exr(input),
     }?;
     let (curve, is_premultiplied) = match header.codec {
-        Codec::Common(ImageFormat::Png) => (png_curve(input, notes), false),
+        Codec::Common(ImageFormat::Png) if !ignores_gamma => (png_curve(input, notes), false),
         Codec::Common(ImageFormat::OpenExr) | Codec::GreyExr => (Curve::Linear, true),
         Codec::Common(ImageFormat::Tiff) | Codec::OddTiff => {
             (Curve::Srgb, tiff::is_premultiplied(input))
@@ -139,7 +140,7 @@ pub(super) fn decode(
     let mut picture = Picture::new(image, curve, is_premultiplied);
     // These formats often have a fourth channel that is only padding, all zero.
     if matches!(header.codec, Codec::Common(ImageFormat::Bmp | ImageFormat::Tga) | Codec::Dds) {
-        picture.has_alpha = picture.has_alpha && picture.alphas().any(|alpha| alpha != 0);
+        picture.has_alpha = picture.has_alpha && picture.alphas().any(|alpha| alpha != 0.0);
     }
     Ok(picture)
 }
@@ -176,7 +177,7 @@ fn decode_dds(input: &Input, header: &Header) -> Result<DynamicImage, Fault> {
         Some(view) => decoder.read_surface(view).map_err(unreadable),
         None => Err(unreadable("its size is impossible")),
     };
-    let image = if header.is_deep {
+    let image = if header.bytes_per_channel == 4 {
         let mut floats = vec![0f32; count];
         read(bytemuck::cast_slice_mut(&mut floats), dds::ColorFormat::RGBA_F32)?;
         ImageBuffer::from_vec(width, height, floats).map(DynamicImage::ImageRgba32F)

@@ -74,7 +74,9 @@ impl Textures {
         images.sort_by_key(|(_, _, header, _)| std::cmp::Reverse(header.texels()));
         let decoded = images.iter().par_bridge().map(|(path, input, header, usages)| {
             let mut notes = Vec::new();
-            let picture = decode::decode(input, header, &mut notes);
+            // One model asks for them all, so the uses of an image agree on its gamma.
+            let ignores_gamma = usages.iter().any(|usage| usage.ignores_gamma);
+            let picture = decode::decode(input, header, ignores_gamma, &mut notes);
             (path, usages, picture.map(|it| (roles::make_all(&it, usages, &mut notes), notes)))
         });
         for (path, usages, outcome) in decoded.collect::<Vec<_>>() {

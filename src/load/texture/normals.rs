@@ -1,9 +1,9 @@
 //! Normal maps, and the bump maps that are turned into them.
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 
-use super::picture::{FULL, Picture, quantise};
-use crate::scene::texture::{Curve, Texel};
+use super::picture::Picture;
+use crate::scene::texture::{Curve, FULL};
 
 /// At a strength of one, white stands this far above black, as a share of the image's longer side.
 /// So a bump map looks the same at any resolution.
@@ -16,9 +16,28 @@ const PROBES: u64 = 48;
 pub(super) fn are_held_by(picture: &Picture) -> bool {
     let count = (PROBES * PROBES) as f32;
     let mean = probes(picture).sum::<Vec3>() / count;
-    let units = probes(picture).filter(|it| (0.7..1.3).contains(&it.length())).count();
+    let units = probes(picture).filter(|it| is_unit(*it)).count();
     let is_upright = mean.x.abs() < 0.3 && mean.y.abs() < 0.3;
     is_upright && (lacks_z(picture) || mean.z > 0.4 && units as f32 > 0.75 * count)
+}
+
+/// Whether an image is one grey throughout that stands for no direction, such as black. Exporters
+/// leave those where a material has no normal map.
+pub(super) fn is_placeholder(picture: &Picture) -> bool {
+    let first = normal_at(picture, 0, 0);
+    first == Vec3::splat(first.z)
+        && !(is_unit(first) && first.z > 0.0)
+        && picture.places().all(|(x, y)| normal_at(picture, x, y) == first)
+}
+
+/// The normal map that changes nothing. Floats hold its x and y of zero exactly.
+pub(super) fn flat() -> Picture {
+    let upright = image::Rgb32FImage::from_pixel(1, 1, image::Rgb([0.5, 0.5, 1.0]));
+    Picture::new(upright.into(), Curve::Linear, false)
+}
+
+fn is_unit(normal: Vec3) -> bool {
+    (0.7..1.3).contains(&normal.length())
 }
 
 /// A compressed normal map may keep only x and y.
@@ -34,12 +53,11 @@ fn probes(picture: &Picture) -> impl Iterator<Item = Vec3> {
 }
 
 fn normal_at(picture: &Picture, x: u32, y: u32) -> Vec3 {
-    let [r, g, b, _] = picture.stored(x, y).map(f32::from);
-    Vec3::new(r, g, b) * (2.0 * picture.range / f32::from(FULL)) - 1.0
+    picture.stored(x, y).truncate() * (2.0 / FULL) - 1.0
 }
 
-fn texel_of(normal: Vec3, range: f32) -> Texel {
-    ((normal + 1.0) / (2.0 * range)).extend(1.0).to_array().map(quantise)
+fn texel_of(normal: Vec3) -> Vec4 {
+    ((normal + 1.0) / 2.0).max(Vec3::ZERO).extend(1.0) * FULL
 }
 
 /// A normal map holds directions and not light, so it has no curve.
@@ -48,13 +66,9 @@ pub(super) fn as_stored(picture: &Picture) -> Picture {
     picture.map(Curve::Linear, &|x, y| {
         if lacks_z {
             let flat = normal_at(picture, x, y).truncate();
-            return texel_of(
-                flat.extend((1.0 - flat.length_squared()).max(0.0).sqrt()),
-                picture.range,
-            );
+            return texel_of(flat.extend((1.0 - flat.length_squared()).max(0.0).sqrt()));
         }
-        let [r, g, b, _] = picture.stored(x, y);
-        [r, g, b, FULL]
+        picture.stored(x, y).with_w(FULL)
     })
 }
 
@@ -67,9 +81,6 @@ pub(super) fn from_heights(picture: &Picture, strength: f32) -> Picture {
         // Rows count down, and v up.
         let rise =
             [level(x + 1, y) - level(x + width - 1, y), level(x, y + height - 1) - level(x, y + 1)];
-        texel_of(
-            Vec3::new(-rise[0] * per_step, -rise[1] * per_step, 1.0).normalize_or(Vec3::Z),
-            picture.range,
-        )
+        texel_of(Vec3::new(-rise[0] * per_step, -rise[1] * per_step, 1.0).normalize_or(Vec3::Z))
     })
 }

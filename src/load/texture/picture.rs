@@ -1,21 +1,19 @@
 //! A decoded image, of any depth and any number of channels.
 
+use glam::{Vec3, Vec4};
 use image::{DynamicImage, GenericImageView};
 use rayon::prelude::*;
 
 use crate::base::srgb;
-use crate::scene::texture::{Curve, Texel, Texture, resample, widen};
+use crate::scene::texture::{Curve, FULL, Texture, quantise, resample, widen};
 
-pub(super) const FULL: u16 = u16::MAX;
-
-/// The brightest value kept of a float image. Texels have 16 bits, so one stray value of a million
-/// would otherwise leave none for the rest.
-const MAX_RANGE: f32 = 256.0;
+/// Filters add up many texels, and no sum of values below this can overflow.
+const BRIGHTEST: f32 = 1e24;
 
 /// From 16-bit sRGB to 16-bit linear. An 8-bit value `v` is `257 v` here.
 static LINEAR: std::sync::LazyLock<Vec<u16>> = std::sync::LazyLock::new(|| {
     let full = f64::from(FULL);
-    (0..=FULL)
+    (0..=u16::MAX)
         .map(|value| (srgb::to_linear(f64::from(value) / full) * full).round() as u16)
         .collect()
 });
@@ -23,14 +21,13 @@ static LINEAR: std::sync::LazyLock<Vec<u16>> = std::sync::LazyLock::new(|| {
 enum Samples {
     Bytes(Vec<u8>),
     Words(Vec<u16>),
+    Floats(Vec<[f32; 4]>),
 }
 
-/// Its rows count from the top, and its alpha is straight.
+/// Its rows count from the top, and its alpha is straight. At any depth, [`FULL`] stands for one.
 pub(super) struct Picture {
     pub size: [u32; 2],
     pub curve: Curve,
-    /// What the largest colour value stands for.
-    pub range: f32,
     /// Whether any texel is less than opaque.
     pub has_alpha: bool,
     samples: Samples,
@@ -62,30 +59,33 @@ impl Picture {
             return picture;
         }
         picture.map(curve, &|x, y| {
-            let [r, g, b, alpha] = picture.stored(x, y);
-            let straight = |value: u16| quantise(f32::from(value) / f32::from(alpha));
-            [straight(r), straight(g), straight(b), alpha]
+            let texel = picture.stored(x, y);
+            (texel * FULL / texel.w.max(0.5)).with_w(texel.w)
         })
     }
 
     fn of_samples(size: [u32; 2], curve: Curve, samples: Samples, channels: usize) -> Self {
-        let mut picture = Self { size, curve, range: 1.0, has_alpha: false, samples, channels };
+        let mut picture = Self { size, curve, has_alpha: false, samples, channels };
         picture.has_alpha =
             channels.is_multiple_of(2) && picture.alphas().any(|alpha| alpha != FULL);
         picture
     }
 
+    /// NaN and negative values become zero, and infinity the brightest of the finite ones.
     fn of_floats(size: [u32; 2], channels: usize, floats: &[f32], is_premultiplied: bool) -> Self {
         let texels = floats.chunks_exact(channels).map(|texel| {
             let alpha = texel.get(3).copied().unwrap_or(1.0);
             let cover = if is_premultiplied && alpha > 0.0 { alpha } else { 1.0 };
-            ([texel[0] / cover, texel[1] / cover, texel[2] / cover], alpha)
+            ((Vec3::from_slice(texel) / cover).to_array(), alpha)
         });
         let values = texels.clone().flat_map(|(color, _)| color).filter(|value| value.is_finite());
-        let range = values.fold(1.0, f32::max).min(MAX_RANGE);
-        let words =
-            texels.flat_map(|([r, g, b], a)| [r / range, g / range, b / range, a].map(quantise));
-        Self { range, ..Self::of_samples(size, Curve::Linear, Samples::Words(words.collect()), 4) }
+        let peak = values.fold(1.0, f32::max).min(BRIGHTEST);
+        let within = |value: f32, most: f32| if value > 0.0 { value.min(most) * FULL } else { 0.0 };
+        let texels = texels.map(|(color, alpha)| {
+            let [r, g, b] = color.map(|value| within(value, peak));
+            [r, g, b, within(alpha, 1.0)]
+        });
+        Self::of_samples(size, Curve::Linear, Samples::Floats(texels.collect()), 4)
     }
 
     pub fn places(&self) -> impl Iterator<Item = (u32, u32)> + use<> {
@@ -93,39 +93,39 @@ impl Picture {
         (0..height).flat_map(move |y| (0..width).map(move |x| (x, y)))
     }
 
-    pub fn alphas(&self) -> impl Iterator<Item = u16> {
-        self.places().map(|(x, y)| self.stored(x, y)[3])
+    pub fn alphas(&self) -> impl Iterator<Item = f32> {
+        self.places().map(|(x, y)| self.stored(x, y).w)
     }
 
-    /// The file's own values, scaled to 16 bits.
+    /// The file's own values.
     #[inline]
-    pub fn stored(&self, x: u32, y: u32) -> Texel {
-        let first = (y as usize * self.size[0] as usize + x as usize) * self.channels;
+    pub fn stored(&self, x: u32, y: u32) -> Vec4 {
+        let index = y as usize * self.size[0] as usize + x as usize;
+        let samples = index * self.channels..(index + 1) * self.channels;
         match &self.samples {
-            Samples::Bytes(all) => {
-                rgba(&all[first..][..self.channels], u8::MAX).map(|it| 257 * u16::from(it))
-            }
-            Samples::Words(all) => rgba(&all[first..][..self.channels], FULL),
+            Samples::Bytes(all) => widen(rgba(&all[samples], u8::MAX).map(u16::from)) * 257.0,
+            Samples::Words(all) => widen(rgba(&all[samples], u16::MAX)),
+            Samples::Floats(all) => all[index].into(),
         }
     }
 
     #[inline]
-    pub fn linear(&self, x: u32, y: u32) -> Texel {
-        let stored @ [r, g, b, a] = self.stored(x, y);
-        let linear = |value: u16| LINEAR[usize::from(value)];
-        if self.curve == Curve::Linear { stored } else { [linear(r), linear(g), linear(b), a] }
+    pub fn linear(&self, x: u32, y: u32) -> Vec4 {
+        let stored = self.stored(x, y);
+        if self.curve == Curve::Linear {
+            return stored;
+        }
+        widen(quantise(stored).map(|value| LINEAR[usize::from(value)])).with_w(stored.w)
     }
 
     /// The values to store for a linear colour.
-    pub fn encode(&self, texel @ [r, g, b, a]: Texel) -> Texel {
-        let curved =
-            |value: u16| quantise(srgb::from_linear_f32(f32::from(value) / f32::from(FULL)));
+    pub fn encode(&self, texel: Vec4) -> Vec4 {
         match (self.curve, &self.samples) {
             (Curve::Linear, _) => texel,
             (Curve::Srgb, Samples::Bytes(_)) => {
-                Curve::Srgb.encode(texel).map(|it| 257 * u16::from(it))
+                widen(Curve::Srgb.encode(quantise(texel)).map(u16::from)) * 257.0
             }
-            (Curve::Srgb, Samples::Words(_)) => [curved(r), curved(g), curved(b), a],
+            (Curve::Srgb, _) => ((texel / FULL).map(srgb::from_linear_f32) * FULL).with_w(texel.w),
         }
     }
 
@@ -137,37 +137,58 @@ impl Picture {
     pub fn remake(&self, size: [u32; 2], curve: Curve, stored: Source) -> Self {
         fn fill<T: Copy + Default + Send>(
             size: [u32; 2],
-            texel: impl Fn(u32, u32) -> [T; 4] + Sync,
+            texel: impl Fn(u32, u32) -> T + Sync,
         ) -> Vec<T> {
-            let mut texels = vec![[T::default(); 4]; size[0] as usize * size[1] as usize];
+            let mut texels = vec![T::default(); size[0] as usize * size[1] as usize];
             texels.par_chunks_mut(size[0] as usize).enumerate().for_each(|(y, row)| {
                 row.iter_mut().zip(0..).for_each(|(to, x)| *to = texel(x, y as u32));
             });
-            texels.into_flattened()
+            texels
         }
         let samples = match self.samples {
-            Samples::Bytes(_) => {
-                Samples::Bytes(fill(size, |x, y| Curve::Linear.encode(stored(x, y))))
+            Samples::Bytes(_) => Samples::Bytes(
+                fill(size, |x, y| Curve::Linear.encode(quantise(stored(x, y)))).into_flattened(),
+            ),
+            Samples::Words(_) => {
+                Samples::Words(fill(size, |x, y| quantise(stored(x, y))).into_flattened())
             }
-            Samples::Words(_) => Samples::Words(fill(size, stored)),
+            Samples::Floats(_) => Samples::Floats(fill(size, |x, y| stored(x, y).into())),
         };
-        Self { range: self.range, ..Self::of_samples(size, curve, samples, 4) }
+        Self::of_samples(size, curve, samples, 4)
     }
 
     /// A smaller image, with the same light.
     pub fn reduced(&self, size: [u32; 2]) -> Self {
-        let means = resample(self.size, size, &|y, row| {
-            row.iter_mut().zip(0..).for_each(|(to, x)| *to = widen(self.linear(x, y)));
-        });
-        self.remake(size, self.curve, &|x, y| self.encode(means[(y * size[0] + x) as usize]))
+        let fine = |y: u32, row: &mut [Vec4]| {
+            row.iter_mut().zip(0..).for_each(|(to, x)| *to = self.linear(x, y));
+        };
+        let samples = match self.samples {
+            Samples::Bytes(_) => {
+                let encode = |mean| self.curve.encode(quantise(mean));
+                Samples::Bytes(resample(self.size, size, &fine, encode).into_flattened())
+            }
+            Samples::Words(_) => {
+                let encode = |mean| quantise(self.encode(mean));
+                Samples::Words(resample(self.size, size, &fine, encode).into_flattened())
+            }
+            Samples::Floats(_) => Samples::Floats(resample(self.size, size, &fine, Vec4::into)),
+        };
+        Self::of_samples(size, self.curve, samples, 4)
     }
 
     pub fn texture(&self) -> Texture {
-        let Samples::Bytes(bytes) = &self.samples else {
-            return Texture::wide(self.size, self.range, &|y, row| {
-                row.iter_mut().zip(0..).for_each(|(to, x)| *to = self.linear(x, y));
-            });
-        };
+        match &self.samples {
+            Samples::Bytes(bytes) => self.narrow_texture(bytes),
+            Samples::Words(_) => Texture::wide(self.size, &|y, row| {
+                row.iter_mut().zip(0..).for_each(|(to, x)| *to = quantise(self.linear(x, y)));
+            }),
+            Samples::Floats(all) => Texture::floats(self.size, &|y, row| {
+                row.copy_from_slice(&all[y as usize * row.len()..][..row.len()]);
+            }),
+        }
+    }
+
+    fn narrow_texture(&self, bytes: &[u8]) -> Texture {
         Texture::narrow(self.size, self.curve, !self.has_alpha, &|y, row| {
             let line =
                 &bytes[y as usize * row.len() * self.channels..][..row.len() * self.channels];
@@ -186,7 +207,7 @@ impl Picture {
 }
 
 /// Gives the texel at a column and a row.
-type Source<'a> = &'a (dyn Fn(u32, u32) -> Texel + Sync);
+type Source<'a> = &'a (dyn Fn(u32, u32) -> Vec4 + Sync);
 
 #[inline(always)]
 fn rgba<T: Copy>(texel: &[T], opaque: T) -> [T; 4] {
@@ -196,9 +217,4 @@ fn rgba<T: Copy>(texel: &[T], opaque: T) -> [T; 4] {
         [r, g, b] => [r, g, b, opaque],
         _ => [texel[0], texel[1], texel[2], texel[3]],
     }
-}
-
-/// From 0–1 to 16 bits. The cast clamps, and makes NaN zero.
-pub(super) fn quantise(value: f32) -> u16 {
-    (value * f32::from(FULL) + 0.5) as u16
 }

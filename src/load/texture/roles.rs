@@ -3,14 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use glam::DVec4;
+use glam::{DVec4, Vec4};
 use image::DynamicImage;
 
 use super::bleed::Bleed;
 use super::normals;
-use super::picture::{FULL, Picture, quantise};
+use super::picture::Picture;
 use crate::base::grid::MAX_SIDE;
-use crate::scene::texture::{Curve, Texture};
+use crate::scene::texture::{Curve, FULL, Texture};
 
 /// What a material reads from an image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -18,8 +18,6 @@ pub(in crate::load) enum Role {
     ColorAndAlpha,
     /// The colour alone, even under transparent texels.
     Color,
-    /// The colour, opaque where the alpha is at least this and clear elsewhere.
-    Cut(u16),
     /// The given colour channel; or else the alpha if there is any, or else the grey value.
     Opacity(Option<usize>),
     Normals,
@@ -35,16 +33,18 @@ pub(in crate::load) struct Usage {
     /// Along u and along v, whether its mirror image is added, to the right and below. Repeating
     /// that is mirrored wrapping, so no sampler has to know of it.
     pub mirror: [bool; 2],
+    /// Whether its colours are sRGB whatever gamma the file declares, as glTF requires.
+    pub ignores_gamma: bool,
 }
 
 impl Usage {
     pub fn of(role: Role) -> Self {
-        Self { role, mirror: [false; 2] }
+        Self { role, mirror: [false; 2], ignores_gamma: false }
     }
 
     /// The size of its texture, for an image of this size.
     pub(super) fn size(&self, image: [u32; 2]) -> [u32; 2] {
-        self.mirrored(image).map(|side| side.min(MAX_SIDE))
+        self.mirrored(image.map(|side| side.min(MAX_SIDE)))
     }
 
     fn mirrored(&self, image: [u32; 2]) -> [u32; 2] {
@@ -84,7 +84,7 @@ pub(super) fn make_all(
     let made = usages.iter().map(|&usage| {
         // Roles that come to the same thing for this image share a texture.
         let role = match usage.role {
-            Role::Color | Role::Cut(_) if !picture.has_alpha => Role::ColorAndAlpha,
+            Role::Color if !picture.has_alpha => Role::ColorAndAlpha,
             Role::Opacity(None) if picture.has_alpha => Role::ColorAndAlpha,
             role => role,
         };
@@ -96,9 +96,9 @@ pub(super) fn make_all(
 
 /// Tinted glass has one alpha throughout, and a cut-out has some texels that are opaque.
 fn is_ghostly(picture: &Picture) -> bool {
-    let first = picture.stored(0, 0)[3];
+    let first = picture.stored(0, 0).w;
     picture.has_alpha
-        && picture.alphas().all(|alpha| alpha < FULL / 2)
+        && picture.alphas().all(|alpha| alpha < FULL / 2.0)
         && picture.alphas().any(|alpha| alpha != first)
 }
 
@@ -106,68 +106,62 @@ fn make(original: &Picture, usage: Usage, notes: &mut Vec<String>) -> Made {
     let is_from_heights = matches!(usage.role, Role::Bump(_)) && !normals::are_held_by(original);
     let mut changed = match usage.role {
         Role::ColorAndAlpha if !original.has_alpha => None,
-        Role::ColorAndAlpha => Some(bled(original, &|alpha| alpha)),
-        Role::Cut(least) => Some(bled(original, &|alpha| if alpha >= least { FULL } else { 0 })),
-        Role::Color => Some(original.map(original.curve, &|x, y| {
-            let [r, g, b, _] = original.stored(x, y);
-            [r, g, b, FULL]
-        })),
+        Role::ColorAndAlpha => Some(bled(original)),
+        Role::Color => {
+            Some(original.map(original.curve, &|x, y| original.stored(x, y).with_w(FULL)))
+        }
         Role::Opacity(channel) => Some(mask(original, channel)),
         Role::Bump(bits) if is_from_heights => {
             Some(normals::from_heights(original, f32::from_bits(bits)))
         }
+        Role::Normals if normals::is_placeholder(original) => {
+            notes
+                .push("the normal map is one grey that is no direction; drawing without it".into());
+            Some(normals::flat())
+        }
         Role::Normals | Role::Bump(_) => Some(normals::as_stored(original)),
         Role::Mean => Some(mean(original)),
     };
-    if usage.mirror != [false; 2] {
-        let picture = changed.as_ref().unwrap_or(original);
-        let fold = |at: u32, side: u32| at.min(2 * side - 1 - at);
-        changed = Some(picture.remake(usage.mirrored(picture.size), picture.curve, &|x, y| {
-            picture.stored(fold(x, picture.size[0]), fold(y, picture.size[1]))
-        }));
-    }
-    let picture = changed.as_ref().unwrap_or(original);
-    let ([width, height], kept @ [across, down]) =
-        (picture.size, picture.size.map(|it| it.min(MAX_SIDE)));
-    let texture = if kept == picture.size {
-        picture.texture()
-    } else {
+    let size @ [width, height] = changed.as_ref().unwrap_or(original).size;
+    let kept @ [across, down] = size.map(|side| side.min(MAX_SIDE));
+    if kept != size {
         notes.push(format!(
             "the texture is {width}x{height}, over the limit of {MAX_SIDE} a side; it is reduced to {across}x{down}"
         ));
-        picture.reduced(kept).texture()
-    };
-    Made { texture: Arc::new(texture), has_alpha: picture.has_alpha, is_from_heights }
+        changed = Some(changed.as_ref().unwrap_or(original).reduced(kept));
+    }
+    if usage.mirror != [false; 2] {
+        let picture = changed.as_ref().unwrap_or(original);
+        let fold = |at: u32, side: u32| at.min(2 * side - 1 - at);
+        changed = Some(picture.remake(usage.mirrored(kept), picture.curve, &|x, y| {
+            picture.stored(fold(x, across), fold(y, down))
+        }));
+    }
+    let picture = changed.as_ref().unwrap_or(original);
+    Made { texture: Arc::new(picture.texture()), has_alpha: picture.has_alpha, is_from_heights }
 }
 
-fn bled(picture: &Picture, opacity: &(dyn Fn(u16) -> u16 + Sync)) -> Picture {
+fn bled(picture: &Picture) -> Picture {
     let bleed = picture
         .alphas()
-        .any(|alpha| alpha == 0)
+        .any(|alpha| alpha == 0.0)
         .then(|| Bleed::new(picture.size, |x, y| picture.linear(x, y)));
     picture.map(picture.curve, &|x, y| {
         let own = picture.stored(x, y);
-        let borrowed =
-            bleed.as_ref().filter(|_| own[3] == 0).map(|it| picture.encode(it.texel(x, y)));
-        let [r, g, b, alpha] = borrowed.unwrap_or(own);
-        [r, g, b, opacity(alpha)]
+        bleed.as_ref().filter(|_| own.w == 0.0).map_or(own, |it| picture.encode(it.texel(x, y)))
     })
 }
 
 fn mask(picture: &Picture, channel: Option<usize>) -> Picture {
     picture.map(Curve::Linear, &|x, y| {
-        let values = picture
-            .stored(x, y)
-            .map(|it| u32::from(quantise(f32::from(it) / 65535.0 * picture.range)));
-        let opacity =
-            channel.map_or((values[0] + values[1] + values[2]) / 3, |channel| values[channel]);
-        [FULL, FULL, FULL, opacity as u16]
+        let values = picture.stored(x, y).min(Vec4::splat(FULL));
+        let opacity = channel.map_or(values.truncate().element_sum() / 3.0, |it| values[it]);
+        Vec4::splat(FULL).with_w(opacity)
     })
 }
 
 fn mean(picture: &Picture) -> Picture {
-    let sum: DVec4 =
-        picture.places().map(|(x, y)| DVec4::from(picture.stored(x, y).map(f64::from))).sum();
-    let mean = sum / (f64::from(picture.size[0]) * f64::from(picture.size[1])) + 0.5;
-    picture.remake([1, 1], Curve::Linear, &|_, _| mean.to_array().map(|value| value as u16))
+    let sum: DVec4 = picture.places().map(|(x, y)| picture.stored(x, y).as_dvec4()).sum();
+    let mean = sum / (f64::from(picture.size[0]) * f64::from(picture.size[1]));
+    picture.remake([1, 1], Curve::Linear, &|_, _| mean.as_vec4())
 }

@@ -5,7 +5,7 @@ use glam::{DVec2, IVec2, Vec4};
 use super::{Contribution, Drawing, PixelTrace, Role, Step, fields};
 use crate::base::polygon::area;
 use crate::scene::material::TextureMap;
-use crate::scene::texture::widen;
+use crate::scene::texture::FULL;
 
 /// How many of the heaviest faces get a drawing.
 const MOST_DRAWINGS: usize = 3;
@@ -66,8 +66,8 @@ fn footprint(face: &str, kind: &str, map: &TextureMap, uv: &[DVec2]) -> Drawing 
         let (at, size) = ((middle + cell.as_dvec2()) * flip - DVec2::Y, size.as_dvec2());
         let at = DVec2::select(map.clamp.into(), at, at.rem_euclid(size));
         let at = at.max(DVec2::ZERO).min(size - 1.0);
-        let texel = widen(texture.texel(&levels[level], at.x as u32, at.y as u32)) / 65535.0;
-        Some(if kind == "opacity" { Vec4::splat(texel.w) } else { texel * texture.range })
+        let texel = texture.texel(&levels[level], at.x as u32, at.y as u32) / FULL;
+        Some(if kind == "opacity" { Vec4::splat(texel.w) } else { texel })
     });
     let corners: Vec<_> = uv.iter().map(|&at| at * size.as_dvec2() * flip - middle).collect();
     drawing.rule();

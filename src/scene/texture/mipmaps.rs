@@ -3,7 +3,7 @@
 use glam::Vec4;
 use rayon::prelude::*;
 
-use super::{Curve, Level, Packing, Texel, Texture, widen};
+use super::{Curve, FULL, Level, Packing, Texel, Texture, widen};
 
 /// Fills in one row of an image, given its number.
 pub(crate) type FillRow<'a, T> = &'a (dyn Fn(u32, &mut [T]) + Sync);
@@ -16,7 +16,7 @@ impl Texture {
     pub fn narrow(size: [u32; 2], curve: Curve, is_opaque: bool, row: FillRow<[u8; 4]>) -> Self {
         let packing =
             if is_opaque && curve == Curve::Srgb { Packing::Roots } else { Packing::Bytes(curve) };
-        let mut texture = Self { packing, ..Self::blank(size, 2) };
+        let mut texture = Self { packing, ..Self::blank(size, 2, false) };
         texture.fill(0, &|y, into: &mut [u32]| {
             row(size[1] - 1 - y, bytemuck::cast_slice_mut(into));
             packing.pack(into);
@@ -26,15 +26,35 @@ impl Texture {
     }
 
     /// From a deeper image, whose rows count from the top.
-    pub fn wide(size: [u32; 2], range: f32, row: FillRow<Texel>) -> Self {
-        let mut texture = Self { range, ..Self::blank(size, 0) };
+    pub fn wide(size: [u32; 2], row: FillRow<Texel>) -> Self {
+        let mut texture = Self::blank(size, 0, false);
         texture.fill(0, &|y, into| row(size[1] - 1 - y, into));
         texture.make_mipmaps(Curve::Linear);
         texture
     }
 
+    /// From a float image, whose rows count from the top. No value may be negative.
+    pub fn floats(size: [u32; 2], row: FillRow<[f32; 4]>) -> Self {
+        let mut texture = Self::blank(size, 0, true);
+        texture.fill(0, &|y, into| row(size[1] - 1 - y, into));
+        for level in 1..texture.levels.len() {
+            let [from, to] = [level - 1, level].map(|at| texture.levels[at]);
+            let fine = |y, into: &mut [Vec4]| {
+                texture.read_floats(from.start + (y + 1) * from.stride + 1, into)
+            };
+            let means =
+                resample([from.width, from.height], [to.width, to.height], &fine, Vec4::into);
+            texture.fill(level, &|y, into: &mut [[f32; 4]]| {
+                into.copy_from_slice(&means[(y * to.width) as usize..][..into.len()]);
+            });
+        }
+        let values: &[f32] = bytemuck::cast_slice(&texture.words);
+        texture.peak = values.iter().copied().fold(FULL, f32::max) / FULL;
+        texture
+    }
+
     /// Lays the levels out. The last is never rounded, since it is the image's mean colour.
-    fn blank([mut width, mut height]: [u32; 2], narrow_levels: usize) -> Self {
+    fn blank([mut width, mut height]: [u32; 2], narrow_levels: usize, is_float: bool) -> Self {
         let (mut levels, mut end) = (Vec::new(), 0);
         loop {
             levels.push(Level { width, height, start: end, stride: width + 2 });
@@ -46,8 +66,14 @@ impl Texture {
         }
         let narrow_levels = narrow_levels.min((levels.len() - 1).max(1));
         let first_wide = levels.get(narrow_levels).map_or(end, |level| level.start);
-        let words = vec![0; (2 * end - first_wide) as usize];
-        Self { words, first_wide, levels, range: 1.0, ..Self::default() }
+        let layout = Self { is_float, first_wide, levels, peak: 1.0, ..Self::default() };
+        Self { words: vec![0; layout.first_word(end)], ..layout }
+    }
+
+    /// Where the texel of an index starts among the words.
+    fn first_word(&self, index: u32) -> usize {
+        let wide = index.saturating_sub(self.first_wide) as usize;
+        if self.is_float { 4 * wide } else { index as usize + wide }
     }
 
     /// Each level is made from the last one's means as they were before any rounding to 8 bits.
@@ -55,13 +81,14 @@ impl Texture {
         let (mut means, packing) = (Vec::<Texel>::new(), self.packing);
         for level in 1..self.levels.len() {
             let [from, to] = [level - 1, level].map(|at| self.levels[at]);
-            means = resample([from.width, from.height], [to.width, to.height], &|y, into| {
+            let fine = |y: u32, into: &mut [Vec4]| {
                 if level == 1 {
                     return self.read((y + 1) * from.stride + 1, into, widen);
                 }
                 let row = &means[(y * from.width) as usize..];
                 into.iter_mut().zip(row).for_each(|(to, &texel)| *to = widen(texel));
-            });
+            };
+            means = resample([from.width, from.height], [to.width, to.height], &fine, quantise);
             let row = |y: u32| &means[(y * to.width) as usize..][..to.width as usize];
             if to.start < self.first_wide {
                 self.fill(level, &|y, into: &mut [u32]| {
@@ -106,7 +133,7 @@ impl Texture {
                     }
                 }
             }
-            *to = store(round(mean));
+            *to = store(quantise(mean));
         }
     }
 
@@ -114,7 +141,7 @@ impl Texture {
     fn fill<T: bytemuck::Pod + Send>(&mut self, level: usize, row: FillRow<T>) {
         let Level { width, height, start, stride } = self.levels[level];
         let [width, height, stride] = [width, height, stride].map(|it| it as usize);
-        let first = (start + start.saturating_sub(self.first_wide)) as usize;
+        let first = self.first_word(start);
         let words = &mut self.words[first..][..(height + 2) * stride * size_of::<T>() / 4];
         let texels: &mut [T] = bytemuck::cast_slice_mut(words);
         let rows = texels[stride..][..height * stride].par_chunks_mut(stride).enumerate();
@@ -128,11 +155,16 @@ impl Texture {
 }
 
 /// Shrinks an image. Texels are weighted by area, so that odd sizes lose nothing.
-pub(crate) fn resample(fine: [u32; 2], coarse: [u32; 2], row: FillRow<Vec4>) -> Vec<Texel> {
+pub(crate) fn resample<T: Copy + Default + Send>(
+    fine: [u32; 2],
+    coarse: [u32; 2],
+    row: FillRow<Vec4>,
+    store: impl Fn(Vec4) -> T + Sync,
+) -> Vec<T> {
     let [width, height] = coarse.map(|side| side as usize);
     let columns: Vec<Vec<_>> =
         (0..coarse[0]).map(|x| overlaps(x, coarse[0], fine[0]).collect()).collect();
-    let mut texels = vec![[0; 4]; width * height];
+    let mut texels = vec![T::default(); width * height];
     let rows = texels.par_chunks_mut(width).enumerate().with_min_len(GRAIN.div_ceil(width));
     let scratch = || [(); 2].map(|()| vec![Vec4::ZERO; fine[0] as usize]);
     rows.for_each_init(scratch, |[line, sums], (y, into)| {
@@ -142,7 +174,7 @@ pub(crate) fn resample(fine: [u32; 2], coarse: [u32; 2], row: FillRow<Vec4>) -> 
             row(2 * y as u32 + 1, sums);
             let squares = line.as_chunks().0.iter().zip(sums.as_chunks().0);
             for (texel, (&[a, b], &[c, d])) in into.iter_mut().zip(squares) {
-                *texel = round(((a + b) + (c + d)) * 0.25);
+                *texel = store(((a + b) + (c + d)) * 0.25);
             }
             return;
         }
@@ -152,16 +184,17 @@ pub(crate) fn resample(fine: [u32; 2], coarse: [u32; 2], row: FillRow<Vec4>) -> 
             sums.iter_mut().zip(&*line).for_each(|(sum, &texel)| *sum += texel * share);
         }
         for (texel, column) in into.iter_mut().zip(&columns) {
-            *texel = round(column.iter().map(|&(x, share)| sums[x] * share).sum());
+            *texel = store(column.iter().map(|&(x, share)| sums[x] * share).sum());
         }
     });
     texels
 }
 
-/// Adding 2²³ rounds to a whole number and leaves it in the low bits. Unlike `as`, this is vectorised.
+/// The nearest 16-bit values to some that are not negative. Adding 2²³ rounds to a whole number and
+/// leaves it in the low bits. Unlike `as`, this is vectorised.
 #[inline(always)]
-fn round(mean: Vec4) -> Texel {
-    let [r, g, b, a] = (mean.min(Vec4::splat(65535.0)) + 8_388_608.0).to_array();
+pub(crate) fn quantise(values: Vec4) -> Texel {
+    let [r, g, b, a] = (values.min(Vec4::splat(FULL)) + 8_388_608.0).to_array();
     [r.to_bits() as u16, g.to_bits() as u16, b.to_bits() as u16, a.to_bits() as u16]
 }
 
@@ -182,16 +215,19 @@ mod tests {
     #[test]
     fn the_last_level_of_an_odd_texture_is_its_mean() {
         let value = |x: u32, y: u32| 30 * x + 5 * y;
-        let wide = Texture::wide([7, 5], 1.0, &|y, row| {
+        let wide = Texture::wide([7, 5], &|y, row| {
             row.iter_mut().zip(0..).for_each(|(to, x)| *to = [257 * value(x, y) as u16; 4]);
         });
         let narrow = Texture::narrow([7, 5], Curve::Linear, false, &|y, row| {
             row.iter_mut().zip(0..).for_each(|(to, x)| *to = [value(x, y) as u8; 4]);
         });
-        for texture in [wide, narrow] {
+        let floats = Texture::floats([7, 5], &|y, row| {
+            row.iter_mut().zip(0..).for_each(|(to, x)| *to = [257.0 * value(x, y) as f32; 4]);
+        });
+        for texture in [wide, narrow, floats] {
             let last = texture.levels.last().unwrap();
             assert_eq!((last.width, last.height), (1, 1));
-            assert_eq!(texture.texel(last, 0, 0), [25700; 4]);
+            assert_eq!(texture.texel(last, 0, 0).round(), Vec4::splat(25700.0));
         }
     }
 
@@ -199,7 +235,7 @@ mod tests {
     fn exact_reads_of_an_eight_bit_texture_keep_the_digits_of_its_means() {
         let value = |x: u32, y: u32| (x * x * 7 + y * 31) as u8;
         for size in [[8, 6], [7, 5], [9, 1]] {
-            let wide = Texture::wide(size, 1.0, &|y, row| {
+            let wide = Texture::wide(size, &|y, row| {
                 row.iter_mut().zip(0..).for_each(|(to, x)| *to = [257 * value(x, y) as u16; 4]);
             });
             let narrow = Texture::narrow(size, Curve::Linear, false, &|y, row| {

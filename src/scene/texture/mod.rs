@@ -4,11 +4,13 @@
 //! An 8-bit image is narrow in its two finest levels, which hold fifteen sixteenths of its texels.
 //! The rest are wide, so that they keep the digits of their means. That is 5.7 bytes a texel.
 //! Only the real-time filter reads the rounded level 1. The others take its means anew.
+//! A float image keeps four `f32` for each texel, in every level.
 //!
 //! Each level has a border of one wrapped texel, so that the four texels of a bilinear sample are
 //! always adjacent in memory.
 
 mod cache;
+mod coverage;
 mod mipmaps;
 mod packing;
 
@@ -18,11 +20,14 @@ use glam::{DVec2, Vec4};
 
 use crate::base::srgb;
 use cache::WideCopy;
-pub(crate) use mipmaps::resample;
+pub(crate) use mipmaps::{quantise, resample};
 pub(crate) use packing::{Packing, ROOT_FIELDS};
 
-/// Linear RGBA with straight alpha; 65535 stands for [`Texture::range`] in colour and 1 in alpha.
+/// Linear RGBA with straight alpha, in which [`FULL`] stands for one.
 pub(crate) type Texel = [u16; 4];
+
+/// The value that stands for one, in float texels too.
+pub(crate) const FULL: f32 = 65535.0;
 
 /// What an image's colour values stand for. Alpha is always linear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,16 +81,18 @@ pub(crate) struct Level {
 pub(crate) struct Texture {
     /// A word for each narrow texel, then two for each wide one. Red is in the lowest bits.
     pub words: Vec<u32>,
+    /// Whether the words are instead the bits of four floats for each texel.
+    pub is_float: bool,
     /// How many texels are narrow.
     pub first_wide: u32,
     /// That of the narrow texels.
     pub packing: Packing,
     pub levels: Vec<Level>,
-    /// The largest colour value: 1 unless the image has a high dynamic range.
-    pub range: f32,
+    /// No colour is brighter than this: 1 unless the image has a high dynamic range.
+    pub peak: f32,
     /// See [`Self::steps`].
     #[cfg_attr(feature = "snapshot", serde(skip))]
-    steps: OnceLock<Vec<[u16; 2]>>,
+    steps: OnceLock<Vec<[f32; 2]>>,
     /// See [`Self::wide_words`].
     #[cfg_attr(feature = "snapshot", serde(skip))]
     wide_copy: OnceLock<Option<WideCopy>>,
@@ -100,16 +107,26 @@ impl Texture {
 
     /// The texel at (x, y) of a level, with y counted from the bottom.
     #[inline]
-    pub fn texel(&self, level: &Level, x: u32, y: u32) -> Texel {
-        let (index, mut texel) = (level.start + (y + 1) * level.stride + x + 1, [[0; 4]]);
+    pub fn texel(&self, level: &Level, x: u32, y: u32) -> Vec4 {
+        let (index, mut texel) = (level.start + (y + 1) * level.stride + x + 1, [Vec4::ZERO]);
         match self.wide_copy.get().and_then(Option::as_ref) {
-            Some(copy) => texel[0] = bytemuck::cast_slice(&copy.0)[index as usize],
-            None => self.read(index, &mut texel, |texel| texel),
+            Some(copy) => texel[0] = widen(bytemuck::cast_slice(&copy.0)[index as usize]),
+            None => self.read_floats(index, &mut texel),
         }
         texel[0]
     }
 
     /// The exact texels from an index on, which must all be in one level.
+    #[inline]
+    fn read_floats(&self, index: u32, into: &mut [Vec4]) {
+        if !self.is_float {
+            return self.read(index, into, widen);
+        }
+        let floats = bytemuck::cast_slice(&self.words[4 * index as usize..]);
+        into.iter_mut().zip(floats).for_each(|(to, &texel)| *to = Vec4::from_array(texel));
+    }
+
+    /// The same for a texture that is not of floats.
     #[inline]
     pub fn read<T>(&self, index: u32, into: &mut [T], store: impl Fn(Texel) -> T) {
         if index < self.first_wide {
@@ -123,7 +140,7 @@ impl Texture {
         into.iter_mut().zip(bytemuck::cast_slice(wide)).for_each(|(to, &texel)| *to = store(texel));
     }
 
-    /// Two words for every texel, unless that would take too much memory.
+    /// The texels with none narrow, unless that would take too much memory.
     #[inline(always)]
     pub fn wide_words(&self) -> Option<&[u32]> {
         if self.first_wide == 0 {
@@ -134,26 +151,22 @@ impl Texture {
 
     /// For each level, the largest difference between two neighbouring texels: in any colour, and
     /// in alpha. It bounds what the next level has lost. Few renders ask, so it is found lazily.
-    pub fn steps(&self) -> &[[u16; 2]] {
+    pub fn steps(&self) -> &[[f32; 2]] {
         self.steps.get_or_init(|| self.levels.iter().map(|it| self.largest_steps(it)).collect())
     }
 
-    fn largest_steps(&self, &Level { height, start, stride, .. }: &Level) -> [u16; 2] {
-        let [mut lower, mut upper, mut most] = [(); 3].map(|()| vec![[0; 4]; stride as usize]);
-        self.read(start, &mut upper, |texel| texel);
+    fn largest_steps(&self, &Level { height, start, stride, .. }: &Level) -> [f32; 2] {
+        let [mut lower, mut upper] = [(); 2].map(|()| vec![Vec4::ZERO; stride as usize]);
+        let mut most = Vec4::ZERO;
+        self.read_floats(start, &mut upper);
         for y in 1..=height {
             std::mem::swap(&mut lower, &mut upper);
-            self.read(start + y * stride, &mut upper, |texel| texel);
-            // The largest in each channel of each column, so that the loop is one for vectors.
-            let neighbours = lower[1..].as_flattened().iter().zip(upper.as_flattened());
-            let own = most.as_flattened_mut().iter_mut().zip(lower.as_flattened());
-            for ((most, own), (right, above)) in own.zip(neighbours) {
-                *most = own.abs_diff(*right).max(own.abs_diff(*above)).max(*most);
+            self.read_floats(start + y * stride, &mut upper);
+            for (pair, &above) in lower.windows(2).zip(&upper) {
+                most = most.max((pair[1] - pair[0]).abs().max((above - pair[0]).abs()));
             }
         }
-        most.iter().fold([0; 2], |[color, alpha], &[r, g, b, a]| {
-            [r.max(g).max(b).max(color), a.max(alpha)]
-        })
+        [most.truncate().max_element(), most.w]
     }
 }
 

@@ -32,6 +32,7 @@ use super::sampler::Footprint;
 use crate::base::simd::{Floats, Width, Words, set_bits};
 use crate::filter::{Kernel, Shape, TEXEL_TABLE_SIDE};
 use crate::scene::material::TextureMap;
+use crate::scene::texture::FULL;
 
 pub(super) type Pair<V> = [V; 2];
 
@@ -275,6 +276,8 @@ fn filter_inline<V: Floats, const FIRST: usize, const N: usize>(
     let (width, mut of_one) = (lookup.q[0].width(), None);
     let mut value = [width.splat(0.0); N];
     let (mut pass, mut results, mut unsettled) = (Pass::First, wanted, 0);
+    // A mask's own texels cannot be averaged before they are cut.
+    let prefiltered = map.mask.as_ref().map_or(Some(map), |mask| mask.coverage.as_deref());
     loop {
         let mut missing = if pass == Pass::First { wanted } else { V::Mask::splat(width.0, true) };
         let mut has_contrast = V::Mask::splat(width.0, false);
@@ -285,7 +288,9 @@ fn filter_inline<V: Floats, const FIRST: usize, const N: usize>(
             }
             has_contrast |= found & mean.has_contrast;
         };
-        if let Some(mean) = texels::gather::<V, FIRST, N>(map, own, pass, missing) {
+        if let Some(map) = prefiltered
+            && let Some(mean) = texels::gather::<V, FIRST, N>(map, own, pass, missing)
+        {
             missing &= !mean.found;
             take(mean, mean.found);
         }
@@ -301,7 +306,7 @@ fn filter_inline<V: Floats, const FIRST: usize, const N: usize>(
             (Pass::Fine, Some(lookup.of_lane(lane)), V::Mask::from_bitmask(width.0, 1 << lane));
     }
     for channel in &mut value {
-        *channel *= 1.0 / 65535.0;
+        *channel *= 1.0 / FULL;
     }
     value
 }

@@ -6,12 +6,17 @@ use super::{Estimate, Lookup, Mean, Pair, Pass, dot, on_face, table_weight};
 use crate::base::simd::{Floats, exp2, log2};
 use crate::filter::TEXEL_TABLE_SIDE;
 use crate::scene::material::TextureMap;
-use crate::shade::sampler::{TexelQuad, describe, wrap};
+use crate::scene::texture::FULL;
+use crate::shade::mask;
+use crate::shade::sampler::{Sides, TexelQuad, bilinear, describe, wrap};
 use crate::shade::{Precision, TexelReader};
 
 /// The most points along one side of the grid, which bounds the cost. A longer footprint is read
 /// from a mipmap level.
 const MOST_POINTS: f32 = 256.0;
+
+/// The same for a mask, which is cut in its finest level, and so has its points spread further.
+const MOST_MASK_POINTS: f32 = 32.0;
 
 /// With this many points along a side, there is no gain in having more than one to a texel.
 const ENOUGH: f32 = 4.0;
@@ -42,7 +47,8 @@ impl<V: Floats> Grid<V> {
         let mut spans = [zero; 2];
         for (span, [u, v]) in spans.iter_mut().zip([across, down]) {
             let texels = (u.abs() * size[0]).max(v.abs() * size[1]);
-            *span = wanted.select((texels * (2.0 * filter.radius)).min(1e9), zero);
+            let most = if map.mask.is_some() { MOST_MASK_POINTS } else { 1e9 };
+            *span = wanted.select((texels * (2.0 * filter.radius)).min(most), zero);
         }
         let (length, mut level, mut per_texel) = (spans[0].max(spans[1]), zero, one);
         let is_long = length.simd_gt(MOST_POINTS);
@@ -69,8 +75,13 @@ impl<V: Floats> Grid<V> {
         }
         // A smooth filter has no border of its own for the points to miss.
         let (sharp, linear) = match filter.shape {
-            Some(_) => (1.0, 0.0),
+            Some(_) => (1.0, 0f32),
             None => (pass.fineness(), LINEAR),
+        };
+        let linear = match &map.mask {
+            Some(_) if map.is_nearest => 0.0,
+            Some(mask) => linear.min(mask::widest_ramp(mask) / FULL),
+            None => linear,
         };
         let mut counts = spans;
         for (count, span) in counts.iter_mut().zip(spans) {
@@ -97,6 +108,12 @@ pub(super) fn interpolate<V: Floats, const FIRST: usize, const N: usize>(
     let edges =
         lookup.soft_edges([[gaps[0] * filter.radius, zero], [zero, gaps[1] * filter.radius]]);
 
+    // The part of the footprint that each point of a mask stands for, in texels.
+    let mut cell = lookup.footprint.sides();
+    for (side, gap) in cell.iter_mut().zip(gaps) {
+        let pixels = gap * if map.is_nearest { 0.0 } else { filter.radius };
+        *side = [side[0] * pixels, side[1] * pixels];
+    }
     let faintest = FAINT * filter.shape.map_or(1.0, |shape| shape.texel_weight(0.0, 0.0).abs());
     let mut mean = Mean::new(width, filter);
     let reader = TexelReader::<FIRST, N>::new(&map.texture, Precision::Exact);
@@ -129,7 +146,7 @@ pub(super) fn interpolate<V: Floats, const FIRST: usize, const N: usize>(
                 weight *= on_face(edges, d);
             }
             if (weight.simd_ne(0.0) & wanted).any_true() {
-                mean.add(weight, read(map, reader, lookup, level, d));
+                mean.add(weight, read(map, reader, lookup, (level, cell), d));
             }
         }
     }
@@ -137,7 +154,9 @@ pub(super) fn interpolate<V: Floats, const FIRST: usize, const N: usize>(
     let found = mean.found;
     if (wanted & !found).any_true() {
         // No point falls on a face this small, or this far from the footprint's centre.
-        for (value, own) in mean.value.iter_mut().zip(read(map, reader, lookup, level, [zero; 2])) {
+        for (value, own) in
+            mean.value.iter_mut().zip(read(map, reader, lookup, (level, cell), [zero; 2]))
+        {
             *value = found.select(*value, own);
         }
     }
@@ -150,7 +169,7 @@ fn read<V: Floats, const FIRST: usize, const N: usize>(
     map: &TextureMap,
     reader: TexelReader<FIRST, N>,
     lookup: &Lookup<V>,
-    level: [V::Bits; 4],
+    (level, cell): ([V::Bits; 4], Sides<V>),
     d: [V; 2],
 ) -> [V; N] {
     let footprint = lookup.footprint;
@@ -160,8 +179,11 @@ fn read<V: Floats, const FIRST: usize, const N: usize>(
         *at += dot([footprint.across[k], footprint.down[k]], d) * scale;
         *at = at.max(lookup.range[2 * k]).min(lookup.range[2 * k + 1]);
     }
-    TexelQuad::new(map, level, wrap(map.clamp, uv), map.is_nearest).blend(
-        #[inline(always)]
-        |index| reader.exact_pair(index),
-    )
+    let TexelQuad { rows, shares } =
+        TexelQuad::new(map, level, wrap(map.clamp, uv), map.is_nearest);
+    let texels = [reader.exact_pair(rows[0]), reader.exact_pair(rows[1])];
+    match &map.mask {
+        Some(mask) if FIRST == 3 => [mask::coverage(mask, texels, shares, cell) * FULL; N],
+        _ => bilinear(texels, shares),
+    }
 }

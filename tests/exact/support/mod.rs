@@ -2,11 +2,13 @@
 
 pub mod cells;
 pub mod generate;
+pub mod gltf;
 pub mod model;
 pub mod polygon;
 #[path = "../../images/support/random.rs"]
 #[expect(dead_code, reason = "the tests of images use the rest")]
 pub mod random;
+pub mod scan;
 pub mod score;
 pub mod shading;
 pub mod truth;

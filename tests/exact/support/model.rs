@@ -36,6 +36,13 @@ pub struct Object {
     pub specular_map: Option<Map>,
     /// With its strength. The truth takes it that no two triangles share a vertex.
     pub normal_map: Option<(Map, f64)>,
+    /// It is opaque where its opacity times its alpha is at least this, and clear elsewhere.
+    pub cutoff: Option<f64>,
+    /// Tells the truth that its normal comes near zero length.
+    pub has_flips: bool,
+    /// Lines, and dots whose two ends are one. The truth needs them as unlit triangles.
+    pub strokes: Vec<[Vertex; 2]>,
+    pub is_unlit: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -80,6 +87,10 @@ impl Object {
             emission: None,
             specular_map: None,
             normal_map: None,
+            cutoff: None,
+            has_flips: false,
+            strokes: Vec::new(),
+            is_unlit: false,
         }
     }
 
@@ -137,6 +148,16 @@ impl Object {
             }
             writeln!(text, "{face}")?;
         }
+        for ends in &self.strokes {
+            for end in ends {
+                writeln!(text, "v {} {}", words(&end.position), words(&end.color.unwrap()))?;
+            }
+            writeln!(
+                text,
+                "{}",
+                if ends[0].position == ends[1].position { "p -1" } else { "l -2 -1" }
+            )?;
+        }
         Ok(())
     }
 }
@@ -147,7 +168,7 @@ impl Map {
         Self { size, texels, clamp: false }
     }
 
-    fn write(&self, path: &Path) {
+    pub fn write(&self, path: &Path) {
         let file = std::fs::File::create(path).unwrap();
         let mut encoder = png::Encoder::new(file, self.size[0] as u32, self.size[1] as u32);
         encoder.set_color(png::ColorType::Rgba);
@@ -163,12 +184,20 @@ impl Model {
     pub fn open(&self) -> Scene {
         let folder = tempfile::tempdir().unwrap();
         let (mut obj, mut mtl) = (String::from("mtllib model.mtl\n"), String::new());
+        let mut toml = String::from("version = 1\n");
+        if self.objects.iter().any(|object| object.cutoff.is_none()) {
+            toml += "[[object]]\nfile = 'model.obj'\n";
+        }
         for (index, object) in self.objects.iter().enumerate() {
             let name = format!("part{index}");
+            if object.cutoff.is_some() {
+                super::gltf::write(object, &name, folder.path());
+                writeln!(toml, "[[object]]\nfile = '{name}.gltf'").unwrap();
+                continue;
+            }
             object.write_material(&name, folder.path(), &mut mtl).unwrap();
             object.write_faces(&name, &mut obj).unwrap();
         }
-        let mut toml = String::from("version = 1\n[[object]]\nfile = 'model.obj'\n");
         writeln!(toml, "[lighting]\nambient = {:?}", self.ambient).unwrap();
         for Light { toward, color } in &self.lights {
             writeln!(toml, "[[lighting.light]]\ntoward = {toward:?}\ncolor = {color:?}").unwrap();

@@ -98,7 +98,7 @@ pub fn faces<'a>(model: &'a Model, view: &'a View, settings: &Settings) -> Vec<F
         let mut face = Face {
             object,
             index,
-            is_opaque: material.opacity == 1.0 && !maps.any(has_holes),
+            is_opaque: material.opacity == 1.0 && material.cutoff.is_none() && !maps.any(has_holes),
             edges,
             nearness: blend(edges, if view.is_perspective() { [1.0; 3] } else { depths }),
             material,
@@ -129,6 +129,9 @@ pub fn faces<'a>(model: &'a Model, view: &'a View, settings: &Settings) -> Vec<F
 impl Face<'_> {
     /// The diffuse light and the highlight.
     fn light(&self, position: Vector, normal: Vector) -> [Vector; 2] {
+        if self.material.is_unlit {
+            return [[1.0; 3], [0.0; 3]];
+        }
         let (mut diffuse, mut highlight) = (self.model.ambient, [0.0; 3]);
         for light in &self.model.lights {
             let arriving = scale(light.color, dot(normal, light.toward).max(0.0));
@@ -176,6 +179,8 @@ impl Face<'_> {
         let [r, g, b, a] = self.material.color_map.as_ref().map_or([1.0; 4], read);
         let alpha = self.material.opacity
             * self.material.opacity_map.as_ref().map_or(a, |map| read(map)[3]);
+        // The tiny term lets an alpha that equals the cutoff pass.
+        let alpha = self.material.cutoff.map_or(alpha, |cutoff| f64::from(alpha + 1e-12 >= cutoff));
         let albedo =
             multiply(multiply(self.material.diffuse, [r, g, b]), blend(self.colors, weights));
         let [diffuse, highlight] = if self.shading == Shading::Phong {

@@ -2,6 +2,7 @@
 //!
 //! Edges, crossings, the grids of textures and the terminators of lights are all straight on the
 //! screen. Cut along them all, the colour is smooth, and Gauss quadrature converges at once.
+//! A mask's outline and the flip of a short normal are curved, so a cell with either is scanned.
 
 use midline::{Background, Settings};
 
@@ -9,6 +10,7 @@ use super::Rgba;
 use super::cells::for_each_cell;
 use super::model::Model;
 use super::polygon::{GAUSS_4, GAUSS_5, Point, Polygon, area, at};
+use super::scan::{Samples, scan};
 use super::shading::{Face, faces};
 use super::vector::{add, range, scale, subtract};
 use super::view::View;
@@ -16,9 +18,6 @@ use super::weighting::{Term, Weighting};
 
 /// A cell is halved until its mean by two rules agrees this well. The better rule is then kept.
 const AGREEMENT: f64 = 3e-7;
-
-/// Each point of a rule, and the colour there times its weight.
-type Samples = Vec<(Point, Rgba)>;
 
 pub fn true_image(
     model: &Model,
@@ -44,11 +43,14 @@ pub fn over(front: Rgba, back: Rgba) -> Rgba {
     add(front, scale(back, 1.0 - front[3]))
 }
 
+fn composite(layers: &[&Face], point: Point) -> Rgba {
+    layers.iter().fold([0.0; 4], |front, face| over(front, face.color(point)))
+}
+
 fn sample(cell: &Polygon, layers: &[&Face], rule: &[[f64; 2]]) -> Samples {
-    let color = |point| layers.iter().fold([0.0; 4], |front, face| over(front, face.color(point)));
     cell.nodes(rule)
         .into_iter()
-        .map(|(point, weight)| (point, scale(color(point), weight)))
+        .map(|(point, weight)| (point, scale(composite(layers, point), weight)))
         .collect()
 }
 
@@ -67,11 +69,19 @@ impl Film<'_> {
         if let Some(line) = layers.iter().find_map(|face| face.crease(cell)) {
             return cell.split(line).iter().for_each(|part| self.expose(part, layers));
         }
+        if layers.iter().any(|face| face.material.cutoff.is_some() || face.material.has_flips) {
+            return self.add(cell, layers, &scan(cell, |point| composite(layers, point)));
+        }
         let [coarse, fine] = [GAUSS_4, GAUSS_5].map(|rule| sample(cell, layers, rule));
         let gaps = subtract(integral(&coarse, |_| 1.0), integral(&fine, |_| 1.0));
         if gaps.iter().any(|gap| gap.abs() > AGREEMENT * area(&cell.0).abs() + 1e-12) {
             return cell.halves().iter().for_each(|part| self.expose(part, layers));
         }
+        self.add(cell, layers, &fine);
+    }
+
+    /// The samples of a scanned cell serve only a filter whose border lies on the cell's own.
+    fn add(&mut self, cell: &Polygon, layers: &[&Face], samples: &Samples) {
         for term in &self.filter.terms {
             let [columns, rows] = [0, 1].map(|axis| {
                 let [low, high] = cell.range(|corner| corner[axis]);
@@ -81,7 +91,7 @@ impl Film<'_> {
             for y in rows {
                 for x in columns.clone() {
                     let centre = [x, y].map(|place| f64::from(place) + 0.5);
-                    let part = weighted(cell, layers, &fine, term, centre);
+                    let part = weighted(cell, layers, samples, term, centre);
                     let sum = &mut self.sums[(y * self.size[0] + x) as usize];
                     *sum = add(*sum, part);
                 }

@@ -45,6 +45,11 @@ impl Budget {
         self.spent.fill(0.0);
     }
 
+    /// Gives one pixel its whole tolerance again.
+    pub fn reset(&mut self, pixel: usize) {
+        (self.pools[pixel], self.spent[pixel]) = (POOL * self.tolerance, 0.0);
+    }
+
     /// The error in its mean colour that any quad may have.
     pub fn due(&self) -> f32 {
         DUE * self.tolerance

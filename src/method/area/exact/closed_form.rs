@@ -34,10 +34,12 @@ pub(super) struct Footprints<V: Floats> {
     pub level: [V::Bits; 4],
 }
 
-/// What is found of those quads. Values are as texels store them, from 0 to 65535.
+/// What is found of those quads. Values are as texels store them, with 65535 for one.
 pub(super) struct Integrals<V: Floats, const N: usize> {
     pub mean: [V; N],
-    /// Of the texels that were read, in the channel in which it is greatest.
+    /// The least and the greatest of the texels that were read, in the first channel.
+    pub extremes: [V; 2],
+    /// The greatest texel less the least, in the channel where that difference is largest.
     pub range: V,
     /// How far rounding may have moved the mean, as a share of that range.
     pub rounding: V,
@@ -66,9 +68,9 @@ impl<V: Floats> Segment<V> {
     }
 }
 
-/// Integrates `N` channels, from channel `FIRST` on.
+/// Integrates `N` channels, from channel `FIRST` on. `IS_FLOAT` is that of the texture.
 #[inline(always)]
-pub(super) fn integrate<V: Floats, const FIRST: usize, const N: usize>(
+pub(super) fn integrate<V: Floats, const FIRST: usize, const N: usize, const IS_FLOAT: bool>(
     map: &TextureMap,
     quads: &Footprints<V>,
     is_nearest: bool,
@@ -121,7 +123,7 @@ pub(super) fn integrate<V: Floats, const FIRST: usize, const N: usize>(
                 true => step_integrals(&segments, ahead),
                 false => ramp_integrals(&segments, ahead),
             };
-            let columns = texels.read(&indices, wants_next, &mut bounds);
+            let columns = texels.read::<IS_FLOAT>(&indices, wants_next, &mut bounds);
             for (column, next) in columns.iter().zip(&integrals) {
                 let next_step =
                     if is_nearest { *next } else { [ramp[0] - next[0], ramp[1] - next[1]] };
@@ -142,7 +144,8 @@ pub(super) fn integrate<V: Floats, const FIRST: usize, const N: usize>(
 
     // A quad with no area in the texture gets some value in range, and the whole range for its error.
     let area = area.abs().max(1e-20).copysign(area);
-    let [least, most] = TexelReader::<FIRST, N>::unpack::<V>(bounds.words());
+    let [least, most] =
+        if IS_FLOAT { bounds.floats } else { TexelReader::<FIRST, N>::unpack::<V>(bounds.words()) };
     let (mut mean, mut range) = (sum, zero);
     for c in 0..N {
         mean[c] = (sum[c] / area).max(least[c]).min(most[c]);
@@ -152,7 +155,7 @@ pub(super) fn integrate<V: Floats, const FIRST: usize, const N: usize>(
     let (height, girth) = (top - bottom, right - left + top - bottom);
     let ramps = widest * widest * widest.sqrt() * height.min(height.sqrt());
     let rounding = ((ramps + (girth + 1.0) * girth + 1e-12) * f32::EPSILON / area.abs()).min(1.0);
-    Integrals { mean, range, rounding }
+    Integrals { mean, extremes: [least[0], most[0]], range, rounding }
 }
 
 /// The least and the greatest of four.
@@ -302,20 +305,29 @@ impl<'a, V: Floats, const FIRST: usize, const N: usize> Texels<'a, V, FIRST, N> 
 
     /// Reads that column and the next. The lanes that want no next one get the first again.
     #[inline(always)]
-    fn read(
+    fn read<const IS_FLOAT: bool>(
         &self,
         indices: &[[u32; MOST_LANES]; 2],
         wants_next: V::Mask,
-        bounds: &mut Bounds<V>,
+        bounds: &mut Bounds<V, N>,
     ) -> [TexelColumn<V, N>; 2] {
         let width = self.size[0].width();
         let mut columns = [[[width.splat(0.0); 2]; N]; 2];
         for (row, indices) in indices.iter().enumerate() {
-            let [a, b, c, d] = self.reader.wide_pair(width, indices);
-            let (c, d) = (V::select_words(wants_next, c, a), V::select_words(wants_next, d, b));
-            bounds.add([a, b]);
-            bounds.add([c, d]);
-            let [first, next] = TexelReader::<FIRST, N>::unpack::<V>([a, b, c, d]);
+            let [first, next] = if IS_FLOAT {
+                let [first, mut next] = self.reader.float_pair(width, indices);
+                for c in 0..N {
+                    next[c] = wants_next.select(next[c], first[c]);
+                }
+                bounds.add_floats([first, next]);
+                [first, next]
+            } else {
+                let [a, b, c, d] = self.reader.wide_pair(width, indices);
+                let (c, d) = (V::select_words(wants_next, c, a), V::select_words(wants_next, d, b));
+                bounds.add([a, b]);
+                bounds.add([c, d]);
+                TexelReader::<FIRST, N>::unpack::<V>([a, b, c, d])
+            };
             for c in 0..N {
                 (columns[0][c][row], columns[1][c][row]) = (first[c], next[c]);
             }
@@ -328,15 +340,30 @@ impl<'a, V: Floats, const FIRST: usize, const N: usize> Texels<'a, V, FIRST, N> 
 type TexelColumn<V, const N: usize> = [[V; 2]; N];
 
 /// The least and the greatest of some texels in each channel, as the two words of a wide texel.
-struct Bounds<V: Floats> {
+struct Bounds<V: Floats, const N: usize> {
     least: [V::Halves; 2],
     most: [V::Halves; 2],
+    /// The same two for a texture of floats.
+    floats: [[V; N]; 2],
 }
 
-impl<V: Floats> Bounds<V> {
+impl<V: Floats, const N: usize> Bounds<V, N> {
     #[inline(always)]
-    fn new(Width(simd): Width<V>) -> Self {
-        Self { least: [V::Halves::splat(simd, u16::MAX); 2], most: [V::Halves::splat(simd, 0); 2] }
+    fn new(width @ Width(simd): Width<V>) -> Self {
+        Self {
+            least: [V::Halves::splat(simd, u16::MAX); 2],
+            most: [V::Halves::splat(simd, 0); 2],
+            floats: [[width.splat(f32::MAX); N], [width.splat(0.0); N]],
+        }
+    }
+
+    #[inline(always)]
+    fn add_floats(&mut self, [first, next]: [[V; N]; 2]) {
+        let [least, most] = &mut self.floats;
+        for c in 0..N {
+            least[c] = least[c].min(first[c].min(next[c]));
+            most[c] = most[c].max(first[c].max(next[c]));
+        }
     }
 
     #[inline(always)]
@@ -350,7 +377,7 @@ impl<V: Floats> Bounds<V> {
 
     #[inline(always)]
     fn words(&self) -> [V::Bits; 4] {
-        let Self { least, most } = self;
+        let Self { least, most, .. } = self;
         [least[0].bitcast(), least[1].bitcast(), most[0].bitcast(), most[1].bitcast()]
     }
 }

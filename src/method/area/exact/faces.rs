@@ -39,6 +39,12 @@ impl Projection {
         let point = point.extend(1.0);
         DVec2::new(self.u.dot(point), self.v.dot(point)) / self.q.dot(point)
     }
+
+    /// The gradients on the screen of both coordinates, in squares for a pixel.
+    pub fn gradients(&self, point: DVec2) -> [DVec2; 2] {
+        let (at, q) = (self.at(point), self.q.dot(point.extend(1.0)));
+        [self.u - self.q * at.x, self.v - self.q * at.y].map(|plane| plane.truncate() / q)
+    }
 }
 
 #[derive(Clone, Copy)]

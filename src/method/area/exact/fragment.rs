@@ -34,6 +34,14 @@ impl Fragment {
         color: Vec4::ZERO,
     };
 
+    /// How many times brighter than white its colour map or its specular map can be; at least one.
+    #[inline(always)]
+    pub fn map_peak(&self) -> f32 {
+        let peak =
+            |kind: MapKind| self.maps[kind as usize].brightest() + self.maps[kind as usize].range;
+        peak(MapKind::Color).max(peak(MapKind::Specular)).max(1.0)
+    }
+
     /// Undoes the reading of a kind of map.
     #[inline(always)]
     pub fn blank_out(&mut self, kind: MapKind) {

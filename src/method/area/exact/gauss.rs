@@ -9,19 +9,20 @@
 
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
-use glam::Vec4;
+use glam::{Vec2, Vec3, Vec4};
 
 use super::faces::Faces;
+use super::flips::Flip;
 use super::fragment::Fragment;
 use super::lanes::{FaceRows, Lit, QuadLanes, QuadRows, regions};
 use super::quad::Quad;
 use super::squares::Squares;
-use crate::base::simd::{LANES, Lanes, Width, dispatch, splat};
+use crate::base::simd::{LANES, Lanes, Width, dispatch, set_bits, splat};
 use crate::filter::GAUSS_4;
 use crate::raster::Tile;
 use crate::scene::material::MapKind;
 use crate::shade::Shader;
-use crate::shade::nodes::{Nodes, Texels, white_texels};
+use crate::shade::nodes::{Nodes, ShadedNodes, Texels, white_texels};
 use crate::shade::unseen::{Sensitivity, unseen_error};
 
 pub(super) const NODES: usize = 16;
@@ -38,6 +39,9 @@ const SENSITIVITY: Sensitivity =
 const MIDDLE: usize = 5;
 /// A corner is at most this many times as far from that node as the farthest other node is.
 const OVERHANG: f32 = 1.2;
+
+/// A normal that may turn by this much comes near zero length.
+const FLIP: f32 = 0.5;
 
 /// RGBA at every node of eight patches.
 pub(super) type Colors = [[Lanes; 4]; NODES];
@@ -59,6 +63,8 @@ pub(super) struct Gauss {
     pub means: Vec<[Lanes; 4]>,
     /// An estimate of the error in the sum of those means.
     pub errors: Lanes,
+    /// Where a normal flips in each patch, in the foremost layer in which one does.
+    pub flips: [Flip; LANES],
 }
 
 impl Gauss {
@@ -96,6 +102,7 @@ impl Gauss {
         let depth = patches.iter().map(|patch| patch.layers().len()).max().unwrap_or(0);
         self.layers.resize(depth.max(self.layers.len()), Colors::default());
         self.means.clear();
+        self.flips = Default::default();
 
         let (mut totals, mut through) = ([[zero; 4]; NODES], [splat(simd, 1.0); NODES]);
         let (mut error, kinds) = (zero, &tile.job.uniforms.map_kinds);
@@ -110,6 +117,9 @@ impl Gauss {
             for (lane, patch) in patches.iter().enumerate() {
                 let Some(fragment) = fragments[patch.layers()].get(layer) else { continue };
                 lanes.set(lane, &faces.all[fragment.face as usize]);
+                if tile.job.uniforms.has_bright_maps {
+                    lanes.brighten(lane, fragment.map_peak());
+                }
                 for (squares, &kind) in self.squares.iter_mut().zip(kinds) {
                     squares.set(lane, tile, faces, fragment, kind, patch);
                 }
@@ -156,6 +166,11 @@ impl Gauss {
                 [self.places[MIDDLE][0].simd_into(simd), self.places[MIDDLE][1].simd_into(simd)];
             if let Some(regions) = regions(tile, &quads, &lanes, lit, middle) {
                 error += unseen_error(tile, &regions, &SENSITIVITY);
+                for lane in set_bits(regions.turn.simd_ge(FLIP).to_bitmask()) {
+                    if self.flips[lane] == Flip::None {
+                        self.flips[lane] = flip_in(lane, &self.places, &shaded);
+                    }
+                }
             }
         }
         self.errors = (error + cubic_term(&totals)).into();
@@ -180,6 +195,15 @@ impl Gauss {
         }
         total
     }
+}
+
+#[cold]
+fn flip_in(lane: usize, places: &[[Lanes; 2]; NODES], shaded: &ShadedNodes) -> Flip {
+    let normal = |node: usize| {
+        let place = node * LANES + lane;
+        Vec3::from(shaded.normal.each_ref().map(|it| it[place])) * shaded.length[place]
+    };
+    Flip::of(places.map(|[x, y]| Vec2::new(x[lane], y[lane])), std::array::from_fn(normal))
 }
 
 /// Between the values at a square's corners, which go round it.

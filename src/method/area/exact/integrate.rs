@@ -6,9 +6,12 @@ use super::budget::{AHEAD, Budget};
 use super::centroids::{self, Centroids, Outcome};
 use super::dice::Dicer;
 use super::faces::Faces;
+use super::flips::Flip;
 use super::gauss::Gauss;
+use super::outlines::Outlines;
 use super::patches::Patches;
 use super::quad::Quad;
+use super::retry::Retry;
 use super::sums::Sums;
 use super::survey::{Finding, Survey};
 use super::wide::Wide;
@@ -44,6 +47,9 @@ const LEAST_PATCH_WORK: f32 = 1024.0 * PATCH_WORK;
 
 /// A quad with more squares than this is split before it is cut into patches, to bound the memory.
 const MOST_PATCHES: f32 = 1024.0;
+
+/// The fraction of a quad's allowance that may go to the outlines of its masks.
+const FOR_OUTLINES: f32 = 0.25;
 
 /// How a quad's colour was found.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -88,12 +94,15 @@ pub(super) struct Integrator {
     store: Corners,
     survey: Survey,
     patches: Patches,
+    outlines: Outlines,
     gauss: Box<Gauss>,
     wide: Wide,
     is_wide: bool,
     budget: Budget,
     /// The work allowed for a pixel.
     work: f32,
+    /// The only pixels that are integrated, in a tile's second pass.
+    retry: Option<Retry>,
     /// What a change of alpha is multiplied by, in the worst channel, once the background is added.
     backlight: f32,
 }
@@ -102,6 +111,7 @@ impl Integrator {
     pub fn begin(&mut self, tile: &Tile) {
         let settings = tile.job.settings;
         self.sums.clear();
+        self.retry = None;
         self.faces.begin(tile);
         self.tries_centroids = centroids::applies(tile);
         self.is_wide = !tile.job.kernel.is_pixel_box();
@@ -116,8 +126,30 @@ impl Integrator {
         self.backlight = Vec4::from(settings.background.rgba()).truncate().max_element();
     }
 
+    /// After [`Self::finish`]: returns whether the tile's polygons should all be added once more.
+    /// A wide filter has spread its sums over the neighbours, and so cannot take them back.
+    pub fn begin_retry(&mut self, tile: &Tile) -> bool {
+        if self.is_wide || self.retry.is_some() || tile.job.progress.is_cancelled() {
+            return false;
+        }
+        self.retry = Retry::of(&self.sums.estimates, tile.job.settings.chosen_tolerance() as f32);
+        let Some(retry) = &self.retry else { return false };
+        (self.work, self.tries_centroids) = (self.work * retry.gain(), false);
+        for pixel in retry.pixels.iter().map(|&pixel| pixel as usize) {
+            self.sums.reset(pixel);
+            self.budget.reset(pixel);
+            if let Some((_, accepted)) = self.watched.as_mut().filter(|(own, _)| *own == pixel) {
+                accepted.clear();
+            }
+        }
+        true
+    }
+
     /// Adds a convex polygon in which these triangles show, from front to back.
     pub fn add(&mut self, tile: &Tile, shader: &mut Shader, corners: &[DVec2], triangles: &[u32]) {
+        if self.retry.as_ref().is_some_and(|retry| !retry.is_near(corners)) {
+            return;
+        }
         let first = self.stacks.len() as u32;
         self.stacks.extend(triangles.iter().map(|&index| self.faces.place_of(tile, shader, index)));
         if let [face] = self.stacks[first as usize..]
@@ -132,6 +164,9 @@ impl Integrator {
         } else {
             let layers = [first, self.stacks.len() as u32];
             self.dicer.dice(corners, layers, self.work, &mut self.waiting);
+            if let Some(retry) = &self.retry {
+                self.waiting.retain(|quad| retry.pixels.contains(&quad.pixel));
+            }
         }
         if self.stacks.len() >= MOST_LAYERS {
             self.drain(tile, shader, 1);
@@ -294,14 +329,16 @@ impl Integrator {
                 );
             }
             Verdict::Split if self.is_wide => self.wide.split(quad, &mut self.waiting),
-            Verdict::Split => quad.quarter(&mut self.waiting),
-            Verdict::CutIntoPatches { error } => {
+            Verdict::Split => match self.stretch(tile, quad, &finding) {
+                Some(gradient) => quad.strips(gradient, 8, &mut self.store, &mut self.waiting),
+                None => quad.quarter(&mut self.waiting),
+            },
+            Verdict::CutIntoPatches { mut error } => {
                 if self.is_wide {
                     self.add_means(tile, quad, &finding);
                 }
-                let due = self.budget.spend_ahead(quad, finding.color.value, error);
                 let layers = [finding.fragments.start as u32, finding.fragments.end as u32];
-                let quad = Quad { layers, due, ..*quad };
+                let quad = Quad { layers, ..*quad };
                 let first = self.waiting_patches.len();
                 self.patches.cut(
                     tile,
@@ -310,12 +347,34 @@ impl Integrator {
                     &quad,
                     &mut self.waiting_patches,
                 );
+                if tile.job.uniforms.has_masks && finding.is_cut_out {
+                    // An area on the wrong side of an outline errs by the step in colour there.
+                    let step = f64::from(finding.peak * gain) / quad.area;
+                    let allowed = FOR_OUTLINES * self.budget.allowance(&quad, finding.color.value);
+                    let layers = (tile, &self.faces, &self.survey.fragments[quad.layers()]);
+                    let patches = (&mut self.waiting_patches, first);
+                    error += (self.outlines.cut(layers, f64::from(allowed) / step, patches) * step)
+                        as f32;
+                }
+                let due = self.budget.spend_ahead(&quad, finding.color.value, error);
                 for patch in &mut self.waiting_patches[first..] {
-                    patch.work = patch.work.max(LEAST_PATCH_WORK);
+                    (patch.work, patch.due) = (patch.work.max(LEAST_PATCH_WORK), due);
                 }
                 self.integrate_patches(tile, shader, LANES);
             }
         }
+    }
+
+    /// If a quad is a long, thin line in a map, the direction on the screen in which that line runs.
+    /// Each quarter of such a quad would still cross half of its squares, with a quarter of its work.
+    fn stretch(&self, tile: &Tile, quad: &Quad, finding: &Finding) -> Option<DVec2> {
+        let fragments = &self.survey.fragments[finding.fragments.clone()];
+        let fragment = fragments.iter().find(|it| it.squares > MOST_PATCHES)?;
+        let kind = MapKind::ALL.into_iter().find(|&it| fragment.maps[it as usize].range > 0.0)?;
+        let (_, projection) = self.faces.map(tile, fragment.face, kind)?;
+        let [of_u, of_v] = projection.gradients(quad.origin() + quad.middle());
+        let longer = if of_u.length() > of_v.length() { of_u } else { of_v };
+        (of_u.perp_dot(of_v).abs() * f64::from(quad.size()) < longer.length()).then_some(longer)
     }
 
     #[inline(always)]
@@ -373,13 +432,26 @@ impl Integrator {
                 let is_cut_out = fragments.any(|it| it.maps[MapKind::Opacity as usize].range > 0.0);
                 let error = self.gauss.errors[lane] * self.gain(is_cut_out);
                 if error > self.budget.allowance(patch, color) && patch.work >= 4.0 * PATCH_WORK {
-                    patch.quarter(&mut self.waiting_patches);
+                    self.split_patch(patch, self.gauss.flips[lane]);
                 } else {
                     self.accept(tile, patch, Rule::Gauss, color, error);
                     accepted[lane] = Some(patch);
                 }
             }
             self.add_patches(tile, accepted);
+        }
+    }
+
+    fn split_patch(&mut self, patch: &Quad, flip: Flip) {
+        let (parts, store) = (&mut self.waiting_patches, &mut self.store);
+        let first = parts.len();
+        match flip {
+            Flip::Across(gradient) => patch.strips(gradient.as_dvec2(), 5, store, parts),
+            Flip::None | Flip::Winding => patch.quarter(parts),
+        }
+        if flip != Flip::None {
+            // Only the parts on the flip will be split again, so they may have the others' work.
+            parts[first..].iter_mut().for_each(|part| part.work = patch.work * 0.4);
         }
     }
 

@@ -94,6 +94,12 @@ impl FaceRows {
         (self.surfaces[lane], self.reflectance[lane % MOST_LANES]) =
             (face.surface, face.reflectance);
     }
+
+    /// Multiplies the albedo and the highlight of a lane's face.
+    #[inline(always)]
+    pub fn brighten(&mut self, lane: usize, factor: f32) {
+        self.reflectance[lane % MOST_LANES][..2].iter_mut().for_each(|it| *it *= factor);
+    }
 }
 
 /// The nodes of a rule, once they are shaded.
@@ -123,7 +129,7 @@ pub(super) fn regions<V: Floats>(
     if uniforms.shading != Shading::Phong {
         return None;
     }
-    let (normal, turn) = lit.middle_and_reach(width, lit.shaded.normal);
+    let (normal, turn) = lit.normal_and_turn(width);
     let (mut place, mut travel) = (normal, turn);
     if uniforms.has_places {
         (place, travel) = lit.middle_and_reach(width, lit.shaded.place);
@@ -141,6 +147,34 @@ pub(super) fn regions<V: Floats>(
 }
 
 impl Lit<'_> {
+    /// The normal at the middle node, and how far from that it may turn.
+    ///
+    /// Unit normals cannot tell: one that shrinks through zero points one way at every node, and
+    /// flips just beyond the last. So the normals are compared at the lengths that they had.
+    #[inline(always)]
+    fn normal_and_turn<V: Floats>(&self, width: Width<V>) -> ([V; 3], V) {
+        let (ShadedNodes { normal, length, .. }, Width(simd)) = (self.shaded, width);
+        let middle = self.first + self.middle * self.stride;
+        let unit: [V; 3] = each(
+            #[inline(always)]
+            |k| normal[k].get(simd, middle),
+        );
+        let per_length = width.splat(1.0) / length.get::<_, V>(simd, middle).max(1e-15);
+        let mut most = width.splat(0.0);
+        for node in 0..self.count {
+            let place = self.first + node * self.stride;
+            let scale = length.get::<_, V>(simd, place).max(1e-15) * per_length;
+            let [x, y, z] = each(
+                #[inline(always)]
+                |k| normal[k].get::<_, V>(simd, place) * scale - unit[k],
+            );
+            most = most.max(x * x + y * y + z * z);
+        }
+        // At a reach of one the normal may pass through zero, and turn right round.
+        let reach = most.sqrt() * self.overhang;
+        (unit, (reach * (reach * 2.0).max(1.0)).min(2.0))
+    }
+
     /// A vector at the middle node, and how far from that it may get.
     #[inline(always)]
     fn middle_and_reach<V: Floats, const N: usize>(

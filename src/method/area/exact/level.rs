@@ -17,6 +17,7 @@ use std::ops::Add;
 use crate::base::plane::{greater, lesser};
 use crate::base::simd::Floats;
 use crate::scene::material::{MapKind, TextureMap};
+use crate::scene::texture::FULL;
 
 /// A quad with no more squares than this is not worth the search for a level.
 pub(super) const FEW_SQUARES: f32 = 48.0;
@@ -98,15 +99,15 @@ pub(super) fn choose(
 ) -> Choice {
     let (texture, last) = (&map.texture, map.texture.levels.len() - 1);
     let is_alpha = kind == MapKind::Opacity;
-    let full = if is_alpha { 1.0 } else { texture.range };
+    let full = if is_alpha { 1.0 } else { texture.peak };
     let per_area = extent.longest_edge / extent.area;
     let coarser = |choice @ Choice { level, error, .. }: Choice| {
-        let step = f32::from(texture.steps()[usize::from(level)][usize::from(is_alpha)]);
+        let step = texture.steps()[usize::from(level)][usize::from(is_alpha)];
         // No more than the step itself can cross, and each level is rounded to half a unit.
         let moved = step * lesser((1u32 << level) as f32 * per_area / 4.0, 1.0) + 0.5;
         // Beyond a clamped map its border goes on, and a coarser level has another border.
         let moved = if map.is_clamped() { step } else { moved };
-        Choice { level: level + 1, error: lesser(error + moved * full / 65535.0, full), ..choice }
+        Choice { level: level + 1, error: lesser(error + moved / FULL, full), ..choice }
     };
     let squares = |choice: Choice| extent.at_level(map, choice.level.into()).squares();
     let mut choice = Choice::default();

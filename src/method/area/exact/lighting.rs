@@ -110,6 +110,13 @@ impl Lighting {
         });
     }
 
+    /// Scales the bounds on what the nodes did not see, which were found for a white texture.
+    pub fn scale_unseen(&mut self, fragment: usize, factor: f32) {
+        let [.., range, error] =
+            &mut self.groups[fragment / MOST_LANES].bounds[fragment % MOST_LANES];
+        (*range, *error) = (*range * factor, *error * factor);
+    }
+
     /// The light on a fragment of the last batch.
     #[inline(always)]
     pub fn of(&self, fragment: usize) -> Light {

@@ -6,6 +6,7 @@ use super::closed_form::integrate;
 use super::faces::Faces;
 use super::fragment::Fragment;
 use super::level::{self, FEW_SQUARES};
+use super::masks;
 use super::mean::Mean;
 use super::placement::{Placement, Placements, place};
 use super::quad::Quad;
@@ -15,6 +16,7 @@ use crate::base::simd::{
 };
 use crate::raster::Tile;
 use crate::scene::material::{MapKind, TextureMap};
+use crate::scene::texture::FULL;
 
 /// Quads are sorted into so many sizes by their rows, and within those by their columns.
 const SIZES: [usize; 2] = [12, 16];
@@ -64,11 +66,13 @@ impl Maps {
             let level = tile.job.simd;
             dispatch_widest!(level, width => self.place(width, source, map, own, coarsening, fragments));
             self.sort(own.len());
-            if kind == MapKind::Opacity {
-                dispatch_widest!(level, width => self.read::<_, 3, 1>(width, source, map, own, fragments));
-            } else {
-                dispatch_widest!(level, width => self.read::<_, 0, 3>(width, source, map, own, fragments));
-            }
+            let read = match (kind, map.texture.is_float) {
+                (MapKind::Opacity, false) => Self::read::<3, 1, false>,
+                (MapKind::Opacity, true) => Self::read::<3, 1, true>,
+                (_, false) => Self::read::<0, 3, false>,
+                (_, true) => Self::read::<0, 3, true>,
+            };
+            read(self, source, map, own, fragments);
         }
         self.waiting = waiting;
     }
@@ -146,29 +150,43 @@ impl Maps {
         self.order.resize(count.next_multiple_of(MOST_LANES), self.order[count - 1]);
     }
 
+    /// Averages `N` channels of the map, from channel `FIRST` on.
+    fn read<const FIRST: usize, const N: usize, const IS_FLOAT: bool>(
+        &self,
+        source: Source,
+        map: &TextureMap,
+        own: &[u64],
+        fragments: &mut [Fragment],
+    ) {
+        dispatch_widest!(source.tile.job.simd, width => {
+            self.read_lanes::<_, FIRST, N, IS_FLOAT>(width, source, map, own, fragments)
+        });
+    }
+
     #[inline(always)]
-    fn read<V: Floats, const FIRST: usize, const N: usize>(
+    fn read_lanes<V: Floats, const FIRST: usize, const N: usize, const IS_FLOAT: bool>(
         &self,
         width: Width<V>,
-        Source { tile, kind, .. }: Source,
+        Source { tile, kind, faces, quads }: Source,
         map: &TextureMap,
         own: &[u64],
         fragments: &mut [Fragment],
     ) {
         let is_nearest = tile.job.uniforms.is_nearest(map);
-        let full = if N == 1 { 1.0 } else { map.texture.range };
+        let full = if N == 1 { 1.0 } else { map.texture.peak };
         for first in (0..own.len()).step_by(V::LEN) {
             let (turns, mut columns) = (&self.order[first..], [[width.splat(0.0); 4]; 4]);
             for (columns, rows) in columns.iter_mut().zip(&self.placements) {
                 *columns = gather_columns(width, turns, rows);
             }
             let placements = Placements(columns);
-            let found = integrate::<V, FIRST, N>(map, &placements.footprints(map), is_nearest);
+            let found =
+                integrate::<V, FIRST, N, IS_FLOAT>(map, &placements.footprints(map), is_nearest);
             let mut value = [width.splat(1.0); 4];
             for (k, value) in value.iter_mut().enumerate().take(if N == 1 { 4 } else { N }) {
-                *value = found.mean[k % N] / 65535.0 * full;
+                *value = found.mean[k % N] / FULL;
             }
-            let (contrast, extents) = (found.range * (full / 65535.0), placements.extents());
+            let (contrast, extents) = (found.range * (1.0 / FULL), placements.extents());
             // Within a square the map is a ramp, so a smaller quad sees only a part of its range.
             let share = (extents.sides[0] + extents.sides[1] + found.rounding).min(1.0);
             let seen = if is_nearest { contrast } else { contrast * share };
@@ -184,10 +202,31 @@ impl Maps {
                 let ([seen, error, of_perspective, squares], level) =
                     (bounds[lane], fragment.levels[kind as usize]);
                 let range = if level.hides_detail { full } else { seen };
-                fragment.maps[kind as usize] =
+                let mut mean =
                     Mean { value: values[lane].into(), range, error: error + level.error };
                 fragment.perspective_error = of_perspective;
-                fragment.squares += if range > 0.0 { squares } else { 0.0 };
+                if let Some(mask) = map.mask.as_ref().filter(|_| N == 1) {
+                    let shows = found.extremes.map(|alpha| f64::from(alpha[lane]) >= mask.cutoff);
+                    mean = match shows {
+                        [true, true] if !level.is_forced => Mean::ONE,
+                        [false, false] if !level.is_forced => Mean::ZERO,
+                        _ => {
+                            let squares = if level.is_forced { f32::MAX } else { squares };
+                            let projection = faces.projection(fragment.face, kind);
+                            masks::guess(
+                                tile,
+                                map,
+                                projection,
+                                &quads[fragment.quad as usize],
+                                squares,
+                            )
+                        }
+                    };
+                    fragment.perspective_error = 0.0;
+                    fragment.levels[kind as usize].error = level.is_forced.into();
+                }
+                fragment.maps[kind as usize] = mean;
+                fragment.squares += if mean.range > 0.0 { squares } else { 0.0 };
             }
         }
     }

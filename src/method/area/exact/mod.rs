@@ -7,8 +7,10 @@
 //!    [`closed_form`], and its [`lighting`] from five points. [`mean`] multiplies those, and
 //!    bounds the error of doing so. For most quads that is small enough.
 //! 4. [`integrate`] splits the others, or cuts them into [`patches`] for [`gauss`] quadrature,
-//!    until their errors are small enough too or their pixel's work is spent.
+//!    until their errors are small enough too or their pixel's work is spent. Patches are also cut
+//!    along the [`outlines`] of [`masks`].
 //! 5. [`wide`] weights the result by any filter but the box, and [`sums`] adds it up.
+//! 6. A few pixels whose work ran out get a [`retry`] with more.
 //!
 //! No step takes a sample to find out what is visible.
 
@@ -18,6 +20,7 @@ mod closed_form;
 mod details;
 mod dice;
 mod faces;
+mod flips;
 mod fragment;
 mod gauss;
 mod integrate;
@@ -25,11 +28,14 @@ mod lanes;
 mod level;
 mod lighting;
 mod maps;
+mod masks;
 mod mean;
 mod node_weights;
+mod outlines;
 mod patches;
 mod placement;
 mod quad;
+mod retry;
 mod squares;
 mod sums;
 mod survey;
@@ -75,10 +81,15 @@ impl Painter for Exact {
         }
         let Self { visibility, integrator, .. } = self;
         integrator.begin(tile);
-        visibility.for_each_stack(tile, |corners, triangles| {
-            integrator.add(tile, shader, corners, triangles)
-        });
-        integrator.finish(tile, shader, pixels);
+        loop {
+            visibility.for_each_stack(tile, |corners, triangles| {
+                integrator.add(tile, shader, corners, triangles)
+            });
+            integrator.finish(tile, shader, pixels);
+            if !integrator.begin_retry(tile) {
+                break;
+            }
+        }
     }
 
     fn estimates(&self) -> Option<&Grid<f32>> {

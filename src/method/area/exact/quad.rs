@@ -43,6 +43,12 @@ impl Quad {
         Vec2::from(corner_of(self.pixel as usize)).as_dvec2()
     }
 
+    /// A point well inside it, in its pixel.
+    #[inline(always)]
+    pub fn middle(&self) -> DVec2 {
+        self.corners.iter().sum::<DVec2>() / 4.0
+    }
+
     /// The least and the greatest corner of its bounding box.
     #[inline(always)]
     pub fn bounds(&self) -> [DVec2; 2] {

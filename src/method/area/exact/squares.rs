@@ -6,11 +6,12 @@ use glam::{DVec2, Vec4};
 
 use super::faces::Faces;
 use super::fragment::Fragment;
+use super::masks::Square;
 use super::quad::Quad;
 use crate::base::simd::{LANES, Lanes, each, inlined, splat};
 use crate::raster::Tile;
 use crate::scene::material::{MapKind, TextureMap};
-use crate::scene::texture::widen;
+use crate::scene::texture::FULL;
 
 /// The one square of a map that each patch lies in.
 #[derive(Clone, Copy)]
@@ -46,8 +47,12 @@ impl Squares {
         let Some((map, projection)) = faces.map(tile, fragment.face, kind) else { return };
         let mean = fragment.maps[kind as usize];
         let mut texels = [mean.value; 4];
-        if mean.range > 0.0 {
-            let anchor = (patch.corners.iter().sum::<DVec2>() / 4.0).as_vec2();
+        if mean.range > 0.0 && map.mask.is_some() {
+            // The patch has been cut along the outline.
+            let square = Square::under(tile, map, projection, patch, patch.middle());
+            texels = [Vec4::splat(square.shows_at(patch.middle()).into()); 4];
+        } else if mean.range > 0.0 {
+            let anchor = patch.middle().as_vec2();
             let point = patch.origin() + anchor.as_dvec2();
             let level = fragment.levels[kind as usize].level;
             let projection = projection.at_level(tile, map, level);
@@ -68,6 +73,7 @@ impl Squares {
             (self.anchor[0][lane], self.anchor[1][lane], self.is_varied) =
                 (anchor.x, anchor.y, true);
             texels = corners_of(map, level, square, tile.job.uniforms.is_nearest(map));
+            texels.iter_mut().for_each(|texel| *texel /= FULL);
         }
         for (columns, texel) in self.texels.iter_mut().zip(texels) {
             for (column, value) in columns.iter_mut().zip(texel.to_array()) {
@@ -111,7 +117,12 @@ impl Squares {
 
 /// The texels at the corners of a square.
 #[inline(always)]
-fn corners_of(map: &TextureMap, level: u8, square: DVec2, is_nearest: bool) -> [Vec4; 4] {
+pub(super) fn corners_of(
+    map: &TextureMap,
+    level: u8,
+    square: DVec2,
+    is_nearest: bool,
+) -> [Vec4; 4] {
     let (texture, step) = (&map.texture, u32::from(!is_nearest));
     let level = &texture.levels[usize::from(level)];
     let wrapped = inlined(
@@ -132,10 +143,9 @@ fn corners_of(map: &TextureMap, level: u8, square: DVec2, is_nearest: bool) -> [
     );
     let (columns, rows) =
         (pair(square.x, level.width, map.clamp[0]), pair(square.y, level.height, map.clamp[1]));
-    let full = Vec4::splat(texture.range).with_w(1.0);
     let mut texels = [Vec4::ZERO; 4];
     for (k, texel) in texels.iter_mut().enumerate() {
-        *texel = widen(texture.texel(level, columns[k % 2], rows[k / 2])) / 65535.0 * full;
+        *texel = texture.texel(level, columns[k % 2], rows[k / 2]);
     }
     texels
 }

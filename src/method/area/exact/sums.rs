@@ -27,6 +27,14 @@ impl Sums {
         self.colors.fill(DVec4::ZERO);
     }
 
+    /// Forgets all that was added to one pixel.
+    pub fn reset(&mut self, pixel: usize) {
+        self.colors[pixel] = DVec4::ZERO;
+        if let Some(terms) = &mut self.terms {
+            terms[pixel].clear();
+        }
+    }
+
     #[inline(always)]
     pub fn add(&mut self, pixel: usize, triangle: u32, color: DVec4) {
         self.colors[pixel] += color;

@@ -10,7 +10,7 @@ use super::faces::Faces;
 use super::fragment::Fragment;
 use super::lighting::Lighting;
 use super::maps::{Maps, Source};
-use super::mean::Mean;
+use super::mean::{Mean, largest};
 use super::quad::Quad;
 use crate::raster::Tile;
 use crate::scene::material::MapKind;
@@ -34,6 +34,8 @@ pub(super) struct Finding {
     pub is_forced: bool,
     /// Whether its alpha varies, so that an error can let the background through.
     pub is_cut_out: bool,
+    /// The most that any of its layers can be where it is opaque, if any has holes.
+    pub peak: f32,
 }
 
 #[derive(Default)]
@@ -78,6 +80,11 @@ impl Survey {
                 allowance * coarsening_share(fragments, &self.lighting, index)
             };
             self.maps.average(source(MapKind::Color), &allowed, &mut self.fragments);
+        }
+        if uniforms.has_bright_maps {
+            for (index, fragment) in self.fragments.iter().enumerate() {
+                self.lighting.scale_unseen(index, fragment.map_peak());
+            }
         }
     }
 
@@ -154,6 +161,7 @@ impl Survey {
                 || light.diffuse.value.w * opacity.value.w < 1.0
                 || opacity.range > 0.0
             {
+                finding.peak = finding.peak.max(largest(color.value) + color.range);
                 let before = through.unwrap_or(Mean::ONE);
                 color = color.times(opacity).times(before);
                 let constant = Mean { value: Vec4::splat(light.diffuse.value.w), ..Mean::ZERO };

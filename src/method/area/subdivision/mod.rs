@@ -21,7 +21,7 @@ use glam::DVec2;
 
 use crate::base::grid::SIDE;
 use crate::raster::Tile;
-pub(super) use convex::{Corners, Outline};
+pub(super) use convex::{Corners, Cut, Outline};
 use rectangle::Rectangle;
 use subdivide::Subdivision;
 use visible::Translucency;

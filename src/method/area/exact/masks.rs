@@ -1,0 +1,120 @@
+//! Where a mask is opaque: in one square of its map, and in the mean over a quad.
+
+use glam::{DVec2, DVec3, Vec4};
+
+use super::faces::Projection;
+use super::mean::Mean;
+use super::quad::Quad;
+use super::squares::corners_of;
+use crate::raster::Tile;
+use crate::scene::material::TextureMap;
+
+/// A quad with no more squares than this is always cut along the outline, so any guess will do.
+const FEW_SQUARES: f32 = 8.0;
+
+/// The fewest and the most points that a guess takes. In between it takes one for so many squares.
+const POINTS: [f32; 2] = [16.0, 4096.0];
+const SQUARES_PER_POINT: f32 = 16.0;
+
+/// A mask's alpha less its cutoff in one square: `at_corner + slope·(u, v) + twist·u·v`.
+#[derive(Clone, Copy)]
+pub(super) struct Square {
+    /// From a point of the pixel to (u, v), which are from 0 to 1.
+    projection: Projection,
+    at_corner: f64,
+    slope: DVec2,
+    pub twist: f64,
+}
+
+impl Square {
+    /// The square of a mask's finest level that lies under a point of a quad's pixel.
+    pub fn under(
+        tile: &Tile,
+        map: &TextureMap,
+        projection: &Projection,
+        quad: &Quad,
+        point: DVec2,
+    ) -> Self {
+        let origin = quad.origin();
+        let (square, Projection { u, v, q }) = (projection.at(origin + point).floor(), *projection);
+        let [u, v, q] = [u - q * square.x, v - q * square.y, q].map(|plane| {
+            plane.with_z(plane.dot(origin.extend(1.0))) / q.dot((origin + point).extend(1.0))
+        });
+        let cutoff = map.mask.as_ref().map_or(0.0, |mask| mask.cutoff);
+        let [a, b, c, d] = corners_of(map, 0, square, tile.job.uniforms.is_nearest(map))
+            .map(|texel| f64::from(texel.w));
+        Self {
+            projection: Projection { u, v, q },
+            at_corner: a - cutoff,
+            slope: DVec2::new(b - a, c - a),
+            twist: (d - c) - (b - a),
+        }
+    }
+
+    /// Whether the mask shows, if that is the same all over the square.
+    pub fn is_opaque(&self) -> Option<bool> {
+        let corners = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE].map(|at| self.value(at));
+        match corners.iter().all(|&value| value >= 0.0) {
+            true => Some(true),
+            false => corners.iter().all(|&value| value <= 0.0).then_some(false),
+        }
+    }
+
+    /// Whether the mask shows at a point of the pixel.
+    pub fn shows_at(&self, point: DVec2) -> bool {
+        self.value(self.place(point)) >= 0.0
+    }
+
+    /// The (u, v) of a point of the pixel.
+    pub fn place(&self, point: DVec2) -> DVec2 {
+        self.projection.at(point)
+    }
+
+    /// A linear function of the pixel that has the sign of `offset` plus the value's linear part
+    /// about a `centre` in the square.
+    pub fn line(&self, centre: DVec2, offset: f64) -> DVec3 {
+        let gradient = self.slope + DVec2::new(centre.y, centre.x) * self.twist;
+        self.grid_line(0, centre.x) * gradient.x
+            + self.grid_line(1, centre.y) * gradient.y
+            + self.projection.q * (self.value(centre) + offset)
+    }
+
+    /// A linear function of the pixel that has the sign of u − `at`, or of v − `at` for axis 1.
+    pub fn grid_line(&self, axis: usize, at: f64) -> DVec3 {
+        [self.projection.u, self.projection.v][axis] - self.projection.q * at
+    }
+
+    fn value(&self, at: DVec2) -> f64 {
+        self.at_corner + self.slope.dot(at) + self.twist * at.x * at.y
+    }
+}
+
+/// The mean of a mask over a quad that its outline may cross. The value is a guess from points, and
+/// its error is unknown. It stands only in a quad that is negligible, or whose work is spent.
+pub(super) fn guess(
+    tile: &Tile,
+    map: &TextureMap,
+    projection: &Projection,
+    quad: &Quad,
+    squares: f32,
+) -> Mean {
+    /// Steps of this fraction spread points evenly, however many there are.
+    const GOLDEN: f64 = 0.618_033_988_749_895;
+    let count = match squares <= FEW_SQUARES {
+        true => 1,
+        false => (squares / SQUARES_PER_POINT).max(POINTS[0]).min(POINTS[1]) as u32,
+    };
+    let ([a, b, c, d], mut shown, mut total) = (quad.corners, 0.0, 1e-100);
+    for k in 0..count {
+        let (s, t) =
+            ((f64::from(k) + 0.5) / f64::from(count), (f64::from(k) * GOLDEN + 0.5).fract());
+        let (near, far) = (a.lerp(b, s), d.lerp(c, s));
+        let (point, weight) =
+            (near.lerp(far, t), (b - a).lerp(c - d, t).perp_dot(far - near).abs());
+        total += weight;
+        if Square::under(tile, map, projection, quad, point).shows_at(point) {
+            shown += weight;
+        }
+    }
+    Mean { value: Vec4::splat((shown / total) as f32), range: 1.0, error: 1.0 }
+}

@@ -1,0 +1,48 @@
+//! Chooses the pixels of a tile that are integrated a second time, with more work.
+//!
+//! The limit on work is there for horizons, where whole rows of pixels could each take minutes. A
+//! model often has a few pixels that need several times the limit, and those can be afforded.
+
+use glam::DVec2;
+
+use crate::base::grid::{Grid, corner_of};
+
+/// The pixels that missed share the work of this many.
+const RESERVE: f32 = 512.0;
+
+/// If more than this many missed, each would gain too little.
+const MOST_PIXELS: usize = 48;
+
+/// No pixel gets more than this many times its first work.
+const MOST_GAIN: f32 = 64.0;
+
+pub(super) struct Retry {
+    pub pixels: Vec<u32>,
+}
+
+impl Retry {
+    /// The pixels whose estimates are over the tolerance, if there are just a few.
+    pub fn of(estimates: &Grid<f32>, tolerance: f32) -> Option<Self> {
+        // Nearly every tile ends at this count, which is vectorised.
+        let count = estimates.0.iter().filter(|&&estimate| estimate > tolerance).count();
+        let missed = (0..).zip(&estimates.0).filter(|(_, estimate)| **estimate > tolerance);
+        (1..=MOST_PIXELS)
+            .contains(&count)
+            .then(|| Self { pixels: missed.map(|(pixel, _)| pixel).collect() })
+    }
+
+    /// What each pixel's work is multiplied by.
+    pub fn gain(&self) -> f32 {
+        (RESERVE / self.pixels.len() as f32).min(MOST_GAIN)
+    }
+
+    /// Whether a polygon's bounding box meets any of the pixels.
+    pub fn is_near(&self, corners: &[DVec2]) -> bool {
+        let (low, high) = (corners.iter())
+            .fold((DVec2::MAX, DVec2::MIN), |(low, high), &at| (low.min(at), high.max(at)));
+        self.pixels.iter().any(|&pixel| {
+            let corner = DVec2::from(corner_of(pixel as usize).map(f64::from));
+            corner.cmplt(high).all() && (corner + 1.0).cmpgt(low).all()
+        })
+    }
+}
