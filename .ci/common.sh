@@ -9,11 +9,6 @@ export PATH="$VENV/bin:$PATH"
 # Other people's models, which cannot be part of the repository.
 SHARED="${MIDLINE_SHARED:-$PWD/../shared}"
 
-# The tool is slow to build, so it is kept outside the checkout. It must be able to read the
-# toolchain's rustdoc JSON, so a newer Rust may need a newer version.
-SEMVER_CHECKS_VERSION=0.51.0
-SEMVER_CHECKS_ROOT="${XDG_CACHE_HOME:-$HOME/.cache}/midline/cargo-semver-checks-$SEMVER_CHECKS_VERSION"
-
 # Installs those of the given Debian packages that are missing.
 need_packages() {
     local package status apt missing=()
