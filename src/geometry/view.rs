@@ -17,6 +17,9 @@ pub(crate) type ClipPoint = DVec4;
 /// A point on the screen: x and y in pixels, and its depth (see [`View::screen_point`]) as z.
 pub(crate) type ScreenPoint = DVec3;
 
+/// A lens is long if its distance from a face is more than this many diagonals of the view there.
+const LONG_LENS: f64 = 4.0;
+
 /// A camera's view and projection transforms, for one scene and one size of image.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct View {
@@ -31,6 +34,8 @@ pub(crate) struct View {
     backdrop: f64,
     /// Scales orthographic depth to about one, whatever the scene's units. In perspective it is 1.
     depth_scale: f64,
+    /// The image's diagonal in view space (at distance one, in perspective).
+    across: f64,
     /// Takes an offset from the eye to clip x, y and z, but for the constant terms.
     pub linear: DMat3,
 }
@@ -55,20 +60,20 @@ impl View {
             pose.forward,
         )
         .transpose();
+        let size = DVec2::from(size.map(f64::from));
+        let across = (size / DVec2::from(scale)).length();
         let mut view =
-            Self { pose, perspective, scale, centre, backdrop, depth_scale: 1.0, linear };
+            Self { pose, perspective, scale, centre, backdrop, depth_scale: 1.0, across, linear };
         if !perspective {
             view.fit_depth(scene, size, diameter);
         }
         view
     }
 
-    /// Puts an orthographic backdrop close behind what is in view. Two depths tie if they differ by
-    /// a small share of their distance from the backdrop. With a far backdrop, a rug would tie with
-    /// the wide ground under it.
-    fn fit_depth(&mut self, scene: &Scene, size: [u32; 2], diameter: f64) {
-        let size = DVec2::from(size.map(f64::from));
-        let across = (size / DVec2::from(self.scale)).length();
+    /// Puts an orthographic backdrop close behind what is in view, so that an `f32` depth spends
+    /// its digits there, and few depths nearly tie.
+    fn fit_depth(&mut self, scene: &Scene, size: DVec2, diameter: f64) {
+        let across = self.across;
         // Searching every face is worth it only if the view shows a small part of the scene.
         let [nearest, farthest] =
             if diameter > 2.0 * across { self.distances_in_view(scene, size) } else { None }
@@ -78,10 +83,40 @@ impl View {
                     let half = self.pose.forward.abs().dot(high - low) / 2.0;
                     [middle - half, middle + half]
                 });
-        // Even in a close-up, faces that differ only by the rounding of the file's numbers must
-        // tie. So the range of depth never shrinks below a share of the whole scene.
-        let seen = DVec2::new(across, farthest - nearest).length().clamp(diameter / 64.0, diameter);
+        // No two faces may tie by more than the depth test allows them, even at the very back.
+        let reach = scene.bounds[0].abs().max(scene.bounds[1].abs()).max_element();
+        let widest_tie = self.tie_length(scene.bounds[0].distance(scene.bounds[1]), reach, 1.0);
+        let seen = DVec2::new(across, farthest - nearest).length().max(3.0 * widest_tie);
         (self.backdrop, self.depth_scale) = (farthest + seen / 3.0, 1.0 / seen);
+    }
+
+    /// Whether a fraction of a depth can be far more than the same fraction of the view's width.
+    #[inline(always)]
+    pub fn has_coarse_depth(&self) -> bool {
+        !self.perspective || LONG_LENS * self.across < 1.0
+    }
+
+    /// Two faces tie within a small fraction of this length, in view space. They lie at `distance`;
+    /// `size` is the larger's, and `reach` is their greatest coordinate, both in the world.
+    ///
+    /// The length is about the width of the view, unless the faces' own numbers are rounded more
+    /// coarsely: a file's `f32` coordinates are off by up to 2⁻²⁴ of `reach`. Faces very far from
+    /// the origin get no more for that, since they must have come in `f64`.
+    fn tie_length(&self, size: f64, reach: f64, distance: f64) -> f64 {
+        let (across, least) = match self.perspective {
+            true => (self.across * distance, LONG_LENS),
+            false => (self.across, 1.0 / 3.0),
+        };
+        let unit = self.pose.forward.length();
+        let rounded = (reach * unit).min(size * unit + 64.0 * across);
+        (least * across).max(rounded / 32.0)
+    }
+
+    /// [`Self::tie_length`] near a depth, as a difference of depth.
+    pub fn tie_extent(&self, size: f64, reach: f64, depth: f64) -> f64 {
+        let distance = self.distance(depth);
+        let per_unit = if self.perspective { (depth + 1.0) / distance } else { self.depth_scale };
+        self.tie_length(size, reach, distance) * per_unit
     }
 
     /// The least and the greatest distance of the faces within reach of an orthographic image.

@@ -9,9 +9,9 @@ use fearless_simd::{f32x4, f32x8, f64x4, i32x4, i32x8};
 
 use crate::base::grid::{Grid, SIDE, corner_of};
 use crate::base::plane::{greater, lesser};
-use crate::base::simd::{Column, Floats, LANES, Width, inlined, set_bits};
+use crate::base::simd::{Column, Floats, LANES, Width, inlined};
 use crate::raster::hi_z::{HiZ, SampledTarget};
-use crate::raster::{COPLANAR, NEAR_TIE, Ties, Tile, Triangle};
+use crate::raster::{COPLANAR, Ties, Tile, Triangle};
 
 /// In place of a triangle's index, where there is none.
 pub(crate) const NOTHING: i32 = -1;
@@ -243,31 +243,13 @@ impl DepthBuffer {
         run: &Run<V>,
         triangle: usize,
     ) -> V::Mask {
-        let (simd, wins) = (run.depth.token(), self.depth_test(run, triangle));
+        let wins = self.depth_test(run, triangle);
         let Some(ties) = ties else { return wins };
-        let depth: V = self.depth.get_from(simd, run.first_pixel);
-        let tied = (run.covered & (run.depth - depth).abs().simd_lt(depth * NEAR_TIE)).to_bitmask();
-        if tied == 0 {
-            return wins;
-        }
-        let settled = self.settle(ties, offset, run.first_pixel, tied, triangle);
-        V::Mask::from_bitmask(simd, wins.to_bitmask() & !tied | settled)
-    }
-
-    /// Which of the `tied` lanes of a run a triangle wins.
-    #[cold]
-    fn settle(
-        &self,
-        ties: &mut Ties,
-        [right, down]: [f64; 2],
-        first_pixel: usize,
-        tied: u64,
-        triangle: usize,
-    ) -> u64 {
-        set_bits(tied).fold(0, |wins, lane| {
-            let [x, y] = corner_of(first_pixel + lane).map(f64::from);
-            let pair = [triangle as u32, self.triangle[first_pixel + lane] as u32];
-            wins | u64::from(ties.is_in_front(pair, [x + right, y + down])) << lane
+        let first = run.first_pixel;
+        let depths = [run.depth, self.depth.get_from(run.depth.token(), first)];
+        ties.correct(wins, (triangle as u32, run.covered), depths, move |lane| {
+            let [x, y] = corner_of(first + lane).map(f64::from);
+            (self.triangle[first + lane] as u32, [x + offset[0], y + offset[1]])
         })
     }
 }

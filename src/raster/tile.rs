@@ -3,7 +3,7 @@
 use fearless_simd::Level;
 use glam::IVec2;
 
-use super::{Ties, Triangle, Uniforms};
+use super::{Triangle, Uniforms};
 use crate::base::grid::SIDE;
 use crate::filter::Kernel;
 use crate::geometry::{Binned, FaceId, Seen, Tiling, View, Window};
@@ -46,12 +46,6 @@ impl<'a> Tile<'a> {
     #[inline(always)]
     pub fn material(&self, triangle: &Triangle) -> &'a Material {
         &self.job.scene.materials[self.seen(triangle).material(triangle.id.face) as usize]
-    }
-
-    /// What settles near ties in depth, if the method makes reference images.
-    #[inline(always)]
-    pub fn ties(&self) -> Option<Ties<'a>> {
-        self.job.uniforms.is_reference.then(|| Ties::new(self.triangles))
     }
 
     /// Whether a triangle hides all that is behind it.

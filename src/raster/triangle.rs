@@ -11,8 +11,8 @@ use crate::base::polygon::Polygon;
 use crate::base::simd::dispatch;
 use crate::geometry::{EdgeOrigin, FaceId, ScreenPoint};
 
-/// Two depths that differ by less than this share of either are taken to be in one plane,
-/// where the later face wins. It is a few roundings of an `f32`.
+/// Two depths that differ by less than this fraction of either are taken to be in one plane,
+/// where the later face wins. It is a few roundings of an `f32`. [`super::ties`] has the exceptions.
 pub(crate) const COPLANAR: f32 = 1.0 / (1 << 18) as f32;
 
 /// Twice the area, in square pixels, below which a triangle is degenerate: its depth gradient would
@@ -130,16 +130,6 @@ impl Triangle {
             [[x0, x1, x2, x0].simd_into(simd), [y0, y1, y2, y0].simd_into(simd)],
             [[x1, x2, x0, x1].simd_into(simd), [y1, y2, y0, y1].simd_into(simd)],
         )
-    }
-
-    /// Whether one of the two lies wholly in the other's plane, to within [`COPLANAR`].
-    pub fn is_coplanar_with(&self, other: &Self) -> bool {
-        let lead = self.depth - other.depth;
-        [self, other].into_iter().any(|triangle| {
-            let mut corners = triangle.x.into_iter().zip(triangle.y);
-            corners
-                .all(|(x, y)| lead.at(x, y).abs() <= f64::from(COPLANAR) * triangle.depth_at(x, y))
-        })
     }
 
     /// The most that its depth anywhere in a pixel can differ from its depth at the centre.

@@ -105,7 +105,10 @@ impl<'a> Nearest<'a> {
         // Layers are in file order, so the later of two coplanar ones wins.
         for (layer, opacity) in layers.iter().zip(opacities) {
             let pixel = layer.pixel as usize;
-            if opacity.w >= 0.5 && layer.depth >= buffer.depth[pixel] * (1.0 - COPLANAR) {
+            let (pair, held) =
+                ([layer.triangle, buffer.triangle[pixel] as u32], buffer.depth[pixel]);
+            let settled = tile.settle(pair, [layer.depth, held], layer.at.map(f64::from));
+            if opacity.w >= 0.5 && settled.unwrap_or(layer.depth >= held * (1.0 - COPLANAR)) {
                 (buffer.triangle[pixel], buffer.depth[pixel]) =
                     (layer.triangle as i32, layer.depth);
             }

@@ -87,6 +87,9 @@ impl Shader {
         }
 
         layers::sort(&mut mixed.layers, &mut self.spare_layers);
+        if let Some(ties) = tile.ties() {
+            layers::settle_ties(&mut mixed.layers, ties);
+        }
         let far_to_near = mixed.layers.iter().rev();
         let shading_points = far_to_near
             .clone()

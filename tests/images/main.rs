@@ -27,5 +27,6 @@ mod strokes;
 mod support;
 mod taa;
 mod textures;
+mod ties;
 mod transparency;
 mod watertight;

@@ -23,6 +23,7 @@ fn collect_with<S: Simd>(
     blended: &PixelSet,
     mixed: &mut Mixed,
 ) {
+    let mut ties = tile.ties();
     for (index, triangle) in tile.translucent() {
         for_each_run(
             Width::eight(simd),
@@ -32,7 +33,8 @@ fn collect_with<S: Simd>(
             |run| {
                 let row = blended[run.first_pixel / SIDE % SIDE];
                 let on_edge = row >> (run.first_pixel % SIDE) & run.covered.to_bitmask();
-                let in_front = whole.depth_test(&run, index as usize).to_bitmask();
+                let in_front =
+                    whole.depth_test_with(&mut ties, CENTRE, &run, index as usize).to_bitmask();
                 for lane in set_bits(on_edge | in_front) {
                     let pixel = run.first_pixel + lane;
                     let mut layer = Layer {
@@ -63,7 +65,8 @@ fn hidden(tile: &Tile, layer: &Layer, fragments: &[Fragment]) -> u32 {
     let in_front = in_pixel.filter(|fragment| {
         let margin = if fragment.triangle < layer.triangle { -COPLANAR } else { COPLANAR };
         let depth = tile.triangles[fragment.triangle as usize].depth_at(x, y) as f32;
-        depth * (1.0 + margin) > layer.depth
+        tile.settle([fragment.triangle, layer.triangle], [depth, layer.depth], [x, y])
+            .unwrap_or(depth * (1.0 + margin) > layer.depth)
     });
     in_front.fold(0, |mask, fragment| mask | fragment.mask)
 }

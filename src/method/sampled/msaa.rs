@@ -130,6 +130,7 @@ impl Msaa {
     /// Finds the samples at which each translucent triangle is in front of the opaque ones.
     #[inline(always)]
     fn collect_layers<S: Simd>(&mut self, simd: S, tile: &Tile, pattern: &Pattern) {
+        let mut ties = tile.ties();
         for (index, triangle) in tile.triangles.iter().enumerate() {
             if tile.is_opaque(triangle) {
                 continue;
@@ -143,7 +144,8 @@ impl Msaa {
                     offset,
                     #[inline(always)]
                     |run| {
-                        for lane in set_bits(buffer.depth_test(&run, index).to_bitmask()) {
+                        let shows = buffer.depth_test_with(&mut ties, offset, &run, index);
+                        for lane in set_bits(shows.to_bitmask()) {
                             let pixel = run.first_pixel + lane;
                             if self.masks[pixel] == 0 {
                                 self.reached.push(pixel);

@@ -16,7 +16,7 @@ use super::samples::{Samples, Tally, add_fragments};
 use crate::base::grid::{Grid, SIDE, corner_of};
 use crate::base::simd::{Floats, List, MOST_LANES, Width, each, inlined, narrow, set_bits};
 use crate::raster::hi_z::HiZ;
-use crate::raster::{COPLANAR, Triangle, touched_box};
+use crate::raster::{COPLANAR, Ties, Tile, Triangle, touched_box};
 use crate::shade::Fragment;
 
 /// A micropolygon has less area than this, in pixels, and touches at most `LONGEST` columns and rows.
@@ -162,10 +162,11 @@ impl CrowdedPixels {
     pub fn draw<V: Floats>(
         &mut self,
         width: Width<V>,
-        triangles: &[Triangle],
+        tile: &Tile,
         hi_z: &HiZ,
         lattices: &[Lattice; 2],
     ) {
+        let (triangles, mut ties) = (tile.triangles, tile.ties());
         self.samples.clear();
         for pixel in members(&self.set) {
             self.starts[pixel] = self.samples.len() as u32;
@@ -199,7 +200,7 @@ impl CrowdedPixels {
                         false => self.list_strips(width, triangle),
                     }
                     if !self.strips.is_empty() {
-                        self.draw_strips(width, triangle, index, lattices);
+                        self.draw_strips(width, &mut ties, triangle, index, lattices);
                     }
                 }
             }
@@ -296,6 +297,7 @@ impl CrowdedPixels {
     fn draw_strips<V: Floats>(
         &mut self,
         width: Width<V>,
+        ties: &mut Option<Ties>,
         triangle: &Triangle,
         index: u32,
         lattices: &[Lattice; 2],
@@ -307,9 +309,10 @@ impl CrowdedPixels {
             |lattice: &Lattice, &Listed { corner, start, .. }: &Listed, group: usize| {
                 let held = &mut samples[start as usize + group];
                 for first in (0..MOST_LANES).step_by(V::LEN) {
-                    let (covered, depths) =
-                        sampled.at(lattice.points(width, corner, group * MOST_LANES + first));
-                    let wins = covered & held.are_behind(first, depths, index);
+                    let sample = group * MOST_LANES + first;
+                    let (covered, depths) = sampled.at(lattice.points(width, corner, sample));
+                    let wins =
+                        held.depth_test(ties, (lattice, corner, sample), (index, covered, depths));
                     let depths = wins.select(depths, width.splat(0.0));
                     held.depths.set(first, depths.max(held.depths.get::<_, V>(width.0, first)));
                     let owners = held.owners.get::<_, V::Ints>(width.0, first).cast_unsigned();
@@ -339,11 +342,12 @@ impl CrowdedPixels {
     pub fn for_each_mask<V: Floats>(
         &self,
         width: Width<V>,
-        triangle: &Triangle,
+        tile: &Tile,
         index: u32,
         lattices: &[Lattice; 2],
         mut visit: impl FnMut(usize, u32),
     ) {
+        let (triangle, mut ties) = (&tile.triangles[index as usize], tile.ties());
         let sampled = Sampled::new(width.0, triangle);
         for_each_in_box(
             &self.set,
@@ -358,8 +362,11 @@ impl CrowdedPixels {
                     pixel,
                     #[inline(always)]
                     |first, covered, depths| {
-                        let shows =
-                            covered & samples[first / MOST_LANES].are_behind(first, depths, index);
+                        let shows = samples[first / MOST_LANES].depth_test(
+                            &mut ties,
+                            (lattice, corner_of(pixel), first),
+                            (index, covered, depths),
+                        );
                         masks |= lattice.tally(width, first, shows)[1];
                     },
                 );

@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use super::subpixels::Subpixels;
 use crate::base::grid::SIDE;
 use crate::base::plane::Plane;
-use crate::raster::{COPLANAR, Triangle};
+use crate::raster::{COPLANAR, Tile, Triangle};
 use crate::settings::Coverage;
 
 /// A corner within about this many pixels of the line where two faces cross is on that line.
@@ -13,7 +13,7 @@ const TOUCHING: f64 = 1e-6;
 
 /// Compares the triangles of a tile in depth.
 pub(super) struct DepthTest<'a> {
-    pub triangles: &'a [Triangle],
+    pub tile: &'a Tile<'a>,
     pub subpixels: &'static Subpixels,
     pub coverage: Coverage,
 }
@@ -29,7 +29,8 @@ impl DepthTest<'_> {
     #[inline(always)]
     pub fn in_front<S: Simd>(&self, simd: S, one: u32, other: u32, pixel: usize) -> u32 {
         let all_if = |is_in_front: bool| if is_in_front { u32::MAX } else { 0 };
-        let (this, that) = (&self.triangles[one as usize], &self.triangles[other as usize]);
+        let (this, that) =
+            (&self.tile.triangles[one as usize], &self.tile.triangles[other as usize]);
         let margin = 1.0 + f64::from(COPLANAR);
         let is_nearer = this.farthest > that.nearest * margin;
         if is_nearer | (that.farthest > this.nearest * margin) {
@@ -39,7 +40,8 @@ impl DepthTest<'_> {
         let (x, y) = (column as i32 as f64 + 0.5, row as i32 as f64 + 0.5);
         let difference = this.depth - that.depth;
         let (at_centre, depth_range) = (difference.at(x, y), difference.half_range());
-        if at_centre.abs() + depth_range <= f64::from(COPLANAR) * this.depth_at(x, y) {
+        let (gap, depth) = (at_centre.abs() + depth_range, this.depth_at(x, y));
+        if gap <= f64::from(COPLANAR) * depth && gap <= self.tile.tie([this, that], depth) {
             return all_if(one > other);
         }
         if at_centre.abs() >= depth_range {

@@ -56,6 +56,9 @@ pub(super) struct Abaa {
     edge_pixels: EdgePixels,
     /// What its depth buffer held before the edge pixels were taken out.
     centres: Box<Grid<i32>>,
+    /// Whether those may be wrong where two depths nearly tie. Such a pixel is an edge pixel, so its
+    /// colour is right.
+    has_unsettled_centres: bool,
     crowded: CrowdedPixels,
     /// The edge pixels that are not crowded.
     list: PixelList,
@@ -71,7 +74,7 @@ impl Painter for Abaa {
     fn paint(&mut self, tile: &Tile, shader: &mut Shader, pixels: &mut Pixels) {
         let (level, settings) = (tile.job.simd, tile.job.settings);
         let depth = DepthTest {
-            triangles: tile.triangles,
+            tile,
             subpixels: Subpixels::of(settings.sample_count()),
             coverage: settings.coverage.unwrap_or_default(),
         };
@@ -79,6 +82,7 @@ impl Painter for Abaa {
         self.mixed.clear();
         dispatch_widest!(level, width => self.edge_pixels.draw_centres(width, tile, &self.opaque));
         self.centres.0.copy_from_slice(&self.edge_pixels.depth_buffer.triangle.0);
+        self.has_unsettled_centres = tile.ties().is_some();
         dispatch_widest!(level, width => self.edge_pixels.mark_edges(width, tile));
         dispatch_widest!(level, width => self.sample_crowded_pixels(width, &depth));
         dispatch_widest!(level, width => self.divide_edge_pixels(width, &depth));
@@ -97,7 +101,7 @@ impl Painter for Abaa {
     }
 
     fn centres(&self) -> Option<&Grid<i32>> {
-        Some(&self.centres)
+        (!self.has_unsettled_centres).then_some(&self.centres)
     }
 
     fn marks(&self, visit: &mut dyn FnMut(usize, Mark)) {
@@ -129,8 +133,8 @@ impl Abaa {
     #[inline(always)]
     fn sample_crowded_pixels<V: Floats>(&mut self, width: Width<V>, depth: &DepthTest) {
         let Self { crowded, edge_pixels, translucent, .. } = self;
-        crowded.find(width.0, depth.triangles, edge_pixels, translucent);
-        crowded.draw(width, depth.triangles, &edge_pixels.hi_z, &depth.subpixels.lattices);
+        crowded.find(width.0, depth.tile.triangles, edge_pixels, translucent);
+        crowded.draw(width, depth.tile, &edge_pixels.hi_z, &depth.subpixels.lattices);
         members(&crowded.set).for_each(|pixel| edge_pixels.depth_buffer.triangle[pixel] = NOTHING);
     }
 
@@ -157,9 +161,9 @@ impl Abaa {
                 return;
             }
             let among = if is_second_pass { &hi_z.skipped } else { &hi_z.drawn };
-            list.find_near(width.0, depth.triangles, among, &mut self.near);
+            list.find_near(width.0, depth.tile.triangles, among, &mut self.near);
             for &index in &self.near {
-                let triangle = &depth.triangles[index as usize];
+                let triangle = &depth.tile.triangles[index as usize];
                 if let Some(candidates) = self.mask_builder.choose(
                     width,
                     (triangle, depth.subpixels),
@@ -205,13 +209,7 @@ impl Abaa {
                 },
             );
             if has_crowded {
-                self.crowded.for_each_mask(
-                    width,
-                    triangle,
-                    index,
-                    &depth.subpixels.lattices,
-                    &mut add,
-                );
+                self.crowded.for_each_mask(width, tile, index, &depth.subpixels.lattices, &mut add);
             }
             if let Some(candidates) =
                 self.mask_builder.choose(width, (triangle, depth.subpixels), all, hidden)

@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use super::lattice::Lattice;
 use crate::base::grid::corner_of;
 use crate::base::simd::{Column, Floats, MOST_LANES, Width, inlined, set_bits};
-use crate::raster::{COPLANAR, NOTHING};
+use crate::raster::{COPLANAR, NOTHING, Ties};
 use crate::shade::Fragment;
 
 /// Samples are tallied so many at a time, with a bit for each in a `u64`.
@@ -25,13 +25,25 @@ pub(super) struct Samples {
 impl Samples {
     pub const EMPTY: Self = Self { depths: Column([0.0; _]), owners: Column([NOTHING; _]) };
 
-    /// The same test as [`DepthBuffer::depth_test`](crate::raster::DepthBuffer::depth_test).
+    /// The same test as [`DepthBuffer::depth_test_with`](crate::raster::DepthBuffer::depth_test_with),
+    /// for the samples from `first` on of the pixel with this corner.
     #[inline(always)]
-    pub fn are_behind<V: Floats>(&self, first: usize, depths: V, triangle: u32) -> V::Mask {
+    pub fn depth_test<V: Floats>(
+        &self,
+        ties: &mut Option<Ties>,
+        (lattice, [left, top], first): (&Lattice, [f32; 2], usize),
+        (triangle, covered, depths): (u32, V::Mask, V),
+    ) -> V::Mask {
         let width = depths.width();
         let is_later = self.owners.get::<_, V::Ints>(width.0, first).simd_lt(triangle as i32);
         let margin = is_later.select(width.splat(1.0 - COPLANAR), width.splat(1.0 + COPLANAR));
-        depths.simd_ge(self.depths.get::<_, V>(width.0, first) * margin)
+        let held: V = self.depths.get(width.0, first);
+        let wins = covered & depths.simd_ge(held * margin);
+        let Some(ties) = ties else { return wins };
+        ties.correct(wins, (triangle, covered), [depths, held], move |lane| {
+            let at = lattice.place(first + lane);
+            (self.owners[first + lane] as u32, [f64::from(left) + at.x, f64::from(top) + at.y])
+        })
     }
 }
 

@@ -21,17 +21,24 @@ pub(super) struct Piece {
 impl Piece {
     /// The range is widened a little, so that those of coplanar faces overlap.
     #[inline(always)]
-    pub fn new(triangle: &Triangle, index: u32, [column, row]: [usize; 2], mask: u32) -> Self {
-        let depth = triangle.depth.at(column as i32 as f64 + 0.5, row as i32 as f64 + 0.5);
-        let within = |depth| lesser(greater(depth, triangle.farthest), triangle.nearest) as f32;
-        let half_range = triangle.depth.half_range();
+    pub fn new(triangle: &Triangle, index: u32, pixel: [usize; 2], mask: u32) -> Self {
+        let [farthest, nearest] = depths_in(triangle, pixel).map(|depth| depth as f32);
         Self {
             triangle: index,
             mask,
-            nearest: within(depth + half_range) * (1.0 + COPLANAR),
-            farthest: within(depth - half_range) * (1.0 - COPLANAR),
+            nearest: nearest * (1.0 + COPLANAR),
+            farthest: farthest * (1.0 - COPLANAR),
         }
     }
+}
+
+/// A triangle's farthest and nearest depth in a pixel.
+#[inline(always)]
+pub(super) fn depths_in(triangle: &Triangle, [column, row]: [usize; 2]) -> [f64; 2] {
+    let depth = triangle.depth.at(column as i32 as f64 + 0.5, row as i32 as f64 + 0.5);
+    let within = |depth| lesser(greater(depth, triangle.farthest), triangle.nearest);
+    let half_range = triangle.depth.half_range();
+    [within(depth - half_range), within(depth + half_range)]
 }
 
 const END: u32 = u32::MAX;

@@ -14,7 +14,7 @@ mod lists;
 mod masks;
 mod trace;
 
-use crate::base::grid::{Grid, PIXELS};
+use crate::base::grid::{Grid, PIXELS, SIDE};
 use crate::base::simd::{dispatch, dispatch_widest};
 use crate::method::{Implementation, Painter};
 use crate::raster::hi_z::HiZ;
@@ -88,15 +88,16 @@ impl ABuffer {
         shown.clear();
         for mut next in pieces.iter().copied().filter(|it| tile.is_opaque(triangle_of(it))) {
             for held in shown.iter_mut() {
-                next.mask &= !cells_hidden_by(tile, held, &next);
+                next.mask &= !cells_hidden_by(tile, pixel, held, &next);
                 held.mask &= !next.mask;
             }
             shown.retain(|held| held.mask != 0);
             shown.extend((next.mask != 0).then_some(next));
         }
         for next in pieces.iter().filter(|it| !tile.is_opaque(triangle_of(it))) {
-            let mask =
-                shown.iter().fold(next.mask, |mask, it| mask & !cells_hidden_by(tile, it, next));
+            let mask = shown
+                .iter()
+                .fold(next.mask, |mask, it| mask & !cells_hidden_by(tile, pixel, it, next));
             if mask != 0 {
                 mixed.layers.push(CELLS.layer(
                     pixel,
@@ -119,29 +120,31 @@ impl ABuffer {
 
 /// The cells of `next` that `front` keeps. The share says how many, and nothing says which.
 #[inline(always)]
-fn cells_hidden_by(tile: &Tile, front: &Piece, next: &Piece) -> u32 {
+fn cells_hidden_by(tile: &Tile, pixel: usize, front: &Piece, next: &Piece) -> u32 {
     let common = front.mask & next.mask;
     if common == 0 || next.nearest < front.farthest {
         return common;
     }
-    let given_up = (1.0 - visibility(tile, front, next)) * common.count_ones() as f32;
+    let given_up = (1.0 - visibility(tile, pixel, front, next)) * common.count_ones() as f32;
     (0..(given_up + 0.5) as u32).fold(common, |kept, _| kept & kept.wrapping_sub(1))
 }
 
 /// The share of their common cells in which one piece is taken to be in front of another.
-fn visibility(tile: &Tile, front: &Piece, next: &Piece) -> f32 {
+fn visibility(tile: &Tile, pixel: usize, front: &Piece, next: &Piece) -> f32 {
     let pair = [front, next].map(|piece| &tile.triangles[piece.triangle as usize]);
     let [(patch, faces_eye), (other_patch, other_faces_eye)] = pair.map(|triangle| {
         let (seen, face) = (tile.seen(triangle), triangle.id.face);
         (seen.patch(face), seen.fronts[face as usize])
     });
-    if pair[0].is_coplanar_with(pair[1]) {
+    if tile.are_coplanar(pair) {
         return f32::from(front.triangle > next.triangle);
     }
     // The two sides of a silhouette always overlap in depth, but do not intersect.
     if patch == other_patch && faces_eye != other_faces_eye {
         return f32::from(faces_eye);
     }
-    let ranges = (front.nearest - front.farthest) + (next.nearest - next.farthest);
-    ((front.nearest - next.farthest) / ranges).clamp(0.0, 1.0)
+    let [near, far] = pair.map(|it| lists::depths_in(it, [pixel % SIDE, pixel / SIDE]));
+    let tie = tile.tie(pair, near[1]);
+    let ranges = (near[1] - near[0]) + (far[1] - far[0]) + 4.0 * tie;
+    ((near[1] - far[0] + 2.0 * tie) / ranges).clamp(0.0, 1.0) as f32
 }

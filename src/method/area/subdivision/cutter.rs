@@ -6,7 +6,7 @@ use glam::DVec2;
 
 use super::convex::ON_LINE;
 use crate::base::plane::Plane;
-use crate::raster::{COPLANAR, Triangle};
+use crate::raster::{COPLANAR, Tile, Triangle};
 
 /// Depths that differ by more than this factor are surely not coplanar. It is a few times
 /// [`COPLANAR`], so that a quick test by bounds leaves the close cases to [`InFront::of`].
@@ -92,14 +92,15 @@ pub(super) enum InFront {
 }
 
 impl InFront {
-    /// Where `one` is in front of `other`. If they are coplanar, `one` wins if it `is_later` in the
-    /// file. The answer depends on the two triangles alone, so every cell gets the same one.
-    pub fn of(one: &Triangle, other: &Triangle, is_later: bool) -> Self {
+    /// Where the first is in front of the second. If they are coplanar, the later in the file wins.
+    /// The answer depends on the two triangles alone, so every cell gets the same one.
+    pub fn of(tile: &Tile, pair: [u32; 2]) -> Self {
+        let [one, other] = pair.map(|index| &tile.triangles[index as usize]);
         let lead = one.depth - other.depth;
         let all_if = |is_in_front: bool| if is_in_front { Self::Everywhere } else { Self::Nowhere };
         let slope = 2.0 * lead.half_range();
-        if one.is_coplanar_with(other) {
-            all_if(is_later)
+        if tile.are_coplanar([one, other]) {
+            all_if(pair[0] > pair[1])
         } else if lead.at_origin.abs() >= 1e3 * slope {
             // The planes cross a thousand pixels or more from the origin, far outside the tile.
             all_if(lead.at_origin > 0.0)

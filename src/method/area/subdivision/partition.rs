@@ -201,7 +201,7 @@ fn in_front(tile: &Tile, one: u32, other: u32, corners: &[DVec2]) -> InFront {
     if is_clear_of(&|_| far.nearest) || is_clear_of(&|at| far.depth.at(at.x, at.y)) {
         return InFront::Everywhere;
     }
-    match InFront::of(near, far, one > other) {
+    match InFront::of(tile, [one, other]) {
         InFront::Beyond(line) if corners.iter().all(|at| line.at(at.x, at.y) >= -ON_LINE) => {
             InFront::Everywhere
         }

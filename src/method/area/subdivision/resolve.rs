@@ -223,8 +223,7 @@ impl Resolver {
         let lead = if cutter.farthest > subject.nearest * CLEARLY {
             InFront::Everywhere
         } else {
-            let triangle = |candidate: &Candidate| &tile.triangles[candidate.triangle as usize];
-            InFront::of(triangle(cutter), triangle(subject), cutter.triangle > subject.triangle)
+            InFront::of(tile, [cutter.triangle, subject.triangle])
         };
         let mut lines = [Plane::default(), cutting.line(0), cutting.line(1), cutting.line(2)];
         let lines = match lead {

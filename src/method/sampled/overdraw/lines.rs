@@ -2,9 +2,9 @@
 
 use glam::DVec2;
 
-use crate::base::grid::SIDE;
+use crate::base::grid::{SIDE, corner_of};
 use crate::geometry::EdgeOrigin;
-use crate::raster::{COPLANAR, DepthBuffer, Tile, Triangle};
+use crate::raster::{DepthBuffer, Tile, Triangle};
 use crate::scene::mesh::{EdgeKind, NO_FACE};
 use crate::settings::Shading;
 
@@ -69,11 +69,13 @@ pub(super) fn draw(
             continue;
         }
         let pixel = [side as usize * SIDE + step, step * SIDE + side as usize][along];
-        let depth = triangle.depth_at(point.x, point.y) as f32;
-        let biased = depth * (1.0 + COPLANAR) + DEPTH_BIAS * tile.job.view.depth_of_a_pixel(depth);
+        let own = triangle.depth_at(point.x, point.y);
+        let (depth, [x, y]) = (own as f32, corner_of(pixel).map(|at| f64::from(at) + 0.5));
+        let bias = f64::from(DEPTH_BIAS * tile.job.view.depth_of_a_pixel(depth));
         // In a valley the other face is nearer at the pixel's centre, but not at the edge itself.
         let hides = |held: &Triangle| {
-            depth_buffer.depth[pixel].min(held.depth.at(point.x, point.y) as f32) > biased
+            let lead = held.depth_at(x, y).min(held.depth.at(point.x, point.y)) - own - bias;
+            lead > 0.0 && lead > tile.tie([triangle, held], own)
         };
         if !tile.triangles.get(depth_buffer.triangle[pixel] as usize).is_some_and(hides) {
             let opacity = (1.0 - (side + 0.5 - point[across]).abs()) as f32;
