@@ -280,6 +280,53 @@ fn a_pleat_behind_a_sheet_takes_nothing_from_it() {
     }
 }
 
+/// A drawing over a wall, with its groups of `faces` faces in this order.
+fn reordered(drawing: &Drawing, faces: usize, order: &[usize]) -> Drawing {
+    let groups: Vec<_> = drawing.faces.chunks(faces).collect();
+    let faces = order.iter().flat_map(|&group| groups[group].to_vec()).collect();
+    over_a_wall(Drawing { faces, ..drawing.clone() })
+}
+
+/// The first four never have 0 and 2 before 1.
+const ORDERS: [[usize; 3]; 6] = [[0, 1, 2], [2, 1, 0], [1, 0, 2], [1, 2, 0], [0, 2, 1], [2, 0, 1]];
+
+#[test]
+fn no_wall_shows_at_a_step_within_a_pixel() {
+    let yellow = [1.0, 1.0, 0.0];
+    for (top, foot) in [(0.45, 0.55), (0.1, 0.15), (0.7, 0.9)] {
+        let points = [(-9.0, 0.0, RED), (top, 0.0, yellow), (foot, -20.0, RED), (9.0, -20.0, RED)];
+        // Before the riser has come, Evans's one depth cannot tell a step from an outline.
+        for (method, orders) in [(Method::Evans, &ORDERS[..4]), (Method::AbaaBlend, &ORDERS[..])] {
+            for order in orders {
+                let drawing = reordered(&folded(1, &points), 2, order);
+                let [red, _, blue] = colors(&drawing.render(&drawing.settings(method)))[0];
+                assert!(red > 0.9999 && blue < 1e-4, "{method}, {top}, {order:?}: {blue}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_hidden_steep_face_between_two_neighbours_lets_no_wall_through() {
+    let points = [(-9.0, 0.0, WHITE), (0.3, 0.0, RED), (0.6, 0.0, WHITE), (9.0, 0.0, RED)];
+    let mut drawing = folded(1, &points);
+    drawing.faces.extend(folded(1, &[(0.1, -8.0, RED), (0.2, -12.0, RED)]).faces);
+    for (method, order) in BOTH.into_iter().flat_map(|it| ORDERS.map(|order| (it, order))) {
+        let drawing = reordered(&drawing, 2, &[order[0], 3, order[1], order[2]]);
+        let [red, ..] = colors(&drawing.render(&drawing.settings(method)))[0];
+        assert!(red > 0.9999, "{method}, {order:?}: {red}");
+    }
+}
+
+#[test]
+fn abaa_blend_closes_an_internal_edge_behind_another_edge() {
+    let drawing = bands(&[(-9.0, 0.3, 40.0, GREEN), (-9.0, 0.6, 0.0, RED), (0.6, 9.0, 0.0, RED)]);
+    for order in ORDERS {
+        let drawing = reordered(&drawing, 1, &order);
+        assert_pixel(&drawing.render(&drawing.settings(Method::AbaaBlend)), [0.7, 0.3, 0.0]);
+    }
+}
+
 #[test]
 fn a_thin_closed_wire_has_its_true_light() {
     for (sides, radius, middle) in [(3, 0.2, 1.5), (4, 0.15, 1.05), (6, 0.3, 1.8), (12, 0.1, 1.4)] {

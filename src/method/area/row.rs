@@ -38,8 +38,6 @@ pub(super) struct Row<S: Simd> {
     pub right: f64x4<S>,
     /// Positive if the edge runs down.
     pub height: f64x4<S>,
-    /// The y at which each piece begins.
-    pub enter: f64x4<S>,
     /// The least and the greatest x of all the pieces.
     pub span: [f64; 2],
 }
@@ -66,7 +64,7 @@ impl<S: Simd> Edges<S> {
             lesser(left[0], lesser(left[1], left[2])),
             greater(right[0], greater(right[1], right[2])),
         ];
-        Row { left, right, height: leave - enter, enter, span }
+        Row { left, right, height: leave - enter, span }
     }
 }
 

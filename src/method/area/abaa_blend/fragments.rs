@@ -55,16 +55,6 @@ impl AreaFragment {
     pub fn farthest(&self) -> f32 {
         greater(self.depth - self.range, 0.0) * (1.0 - COPLANAR)
     }
-
-    /// The depth test. Fragments come in file order, so a tie goes to this one.
-    pub fn is_in_front_of(&self, depth: f32) -> bool {
-        self.depth >= depth * (1.0 - COPLANAR)
-    }
-
-    /// Whether a depth is within `tolerance` times the slope of this one.
-    pub fn is_level_with(&self, depth: f32, tolerance: f32) -> bool {
-        (self.depth - depth).abs() <= tolerance * self.slope + COPLANAR * depth
-    }
 }
 
 /// The edge that bounds a face in a pixel.

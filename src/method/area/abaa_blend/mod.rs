@@ -82,9 +82,9 @@ impl AbaaBlend {
                 if let Some((_, fragments)) = self.watched.as_mut().filter(|(at, _)| *at == pixel) {
                     fragments.clone_from(&self.in_pixel);
                 }
-                self.rule.clear();
+                self.rule.begin(pixel);
                 for fragment in self.in_pixel.iter().filter(|fragment| fragment.area > 0.0) {
-                    let decision = self.rule.decide(fragment);
+                    let decision = self.rule.decide(tile, fragment);
                     self.rule.apply(decision, fragment);
                 }
                 depth_buffer.triangle[pixel] = NOTHING;

@@ -11,7 +11,7 @@ use super::fragments::AreaFragment;
 use super::mix::AREA_EPSILON;
 use crate::base::grid::corner_of;
 use crate::geometry::Seen;
-use crate::raster::{COPLANAR, Tile};
+use crate::raster::Tile;
 use crate::scene::mesh::NO_FACE;
 
 /// An edge between a front face and a back face, by which of the two is the nearer.
@@ -117,15 +117,17 @@ fn are_fronts_nearer<'a>(
 ) -> bool {
     let corner = DVec2::from(corner_of(pixel).map(f64::from));
     // Each side's area, and the integral of its depth.
-    let (mut sides, mut latest) = ([DVec2::ZERO; 2], (0, true));
+    let (mut sides, mut latest) = ([DVec2::ZERO; 2], [0; 2]);
     for fragment in group {
         let triangle = &tile.triangles[fragment.triangle as usize];
         let centroid = triangle.within(corner, corner + 1.0).centroid();
         let depth = centroid.map_or(fragment.depth.into(), |at| triangle.depth_at(at.x, at.y));
         sides[usize::from(fragment.is_front)] +=
             DVec2::new(1.0, depth) * f64::from(fragment.true_area);
-        latest = latest.max((fragment.triangle, fragment.is_front));
+        let side = &mut latest[usize::from(fragment.is_front)];
+        *side = fragment.triangle.max(*side);
     }
     let [back, front] = sides.map(|side| side.y / side.x);
-    if (front - back).abs() > front * f64::from(COPLANAR) { front > back } else { latest.1 }
+    let tie = tile.tie(latest.map(|index| &tile.triangles[index as usize]), front);
+    if (front - back).abs() > tie { front > back } else { latest[1] >= latest[0] }
 }

@@ -63,13 +63,13 @@ fn record_decisions(trace: &mut PixelTrace, rule: &mut Rule, fragments: &[AreaFr
         "decisions",
         "Each decision",
         "The pixel remembers two faces, the top and the next, each with an area and a depth. A \
-        neighbour joins one of them, and their areas add up. When a third comes on top, the two \
-        become one. Each row gives the two areas afterwards.",
+        neighbour joins one of them, and their areas add up. When a third comes in front of \
+        either, the next is mixed into the colour under it. Each row gives the two areas afterwards.",
     );
     let mut names = Vec::new();
-    rule.clear();
+    rule.begin(trace.pixel);
     for fragment in fragments {
-        let (face, decision) = (trace.label(fragment.triangle), rule.decide(fragment));
+        let (face, decision) = (trace.label(fragment.triangle), rule.decide(trace.tile, fragment));
         let [name, reason] = match decision {
             Decision::JoinTop => ["join top", "It lies beside the top face"],
             Decision::Top => ["top", "It is in front of the top face"],
@@ -94,8 +94,8 @@ fn record_decisions(trace: &mut PixelTrace, rule: &mut Rule, fragments: &[AreaFr
 
 /// What a rule makes of some fragments.
 fn weights(trace: &mut PixelTrace, rule: &mut Rule, fragments: &[AreaFragment]) -> Weights {
-    rule.clear();
-    fragments.iter().for_each(|fragment| rule.apply(rule.decide(fragment), fragment));
+    rule.begin(trace.pixel);
+    fragments.iter().for_each(|fragment| rule.apply(rule.decide(trace.tile, fragment), fragment));
     let mut emitted = Vec::new();
     rule.finish().emit(trace.pixel, &mut emitted);
     let rest = 1.0 - emitted.iter().map(|fragment| fragment.weight).sum::<f32>();

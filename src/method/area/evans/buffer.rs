@@ -20,15 +20,18 @@
 //!
 //! That leaves just 1 − s − a of the old colour. For the face that fills the pixel t is 1, which
 //! is Evans's direct write.
+//!
+//! One neighbour that is missed leaves the old colour there for good. So a blended pixel keeps the
+//! whole span of depth of the faces written over that colour, and a face may be level with any part.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, mask32x8, u32x8};
 
 use super::colors::Write;
 use super::scan::Run;
-use crate::base::grid::Grid;
-use crate::base::simd::splat;
-use crate::raster::COPLANAR;
+use crate::base::grid::{Grid, corner_of};
+use crate::base::simd::{set_bits, splat};
+use crate::raster::{COPLANAR, Ties};
 
 /// The lowest bit of a word says that the pixel holds a blend. The others are those of its depth.
 const FLAG: u32 = 1;
@@ -46,6 +49,10 @@ pub(super) struct Buffer {
     /// The colour's alpha, which is s while some background shows. A full pixel has no use for it,
     /// so there it is 1 + s; or 2 + s, if it was filled from behind.
     alpha: Box<Grid<f32>>,
+    /// How far a flagged pixel's surface reaches in depth, on either side of its word.
+    half_span: Box<Grid<f32>>,
+    /// The triangle that last wrote each word. It is kept only for [`Ties`], in the views that need it.
+    writers: Box<Grid<u32>>,
 }
 
 /// What becomes of a face in each pixel of a run. In those of no mask it is hidden.
@@ -84,12 +91,24 @@ impl Buffer {
 
     /// `None` if the run fails the plain depth test everywhere, and meets no flag.
     #[inline(always)]
-    pub fn decide<S: Simd>(&self, run: &Run<S>) -> Option<Decisions<S>> {
+    pub fn decide<S: Simd>(
+        &self,
+        run: &Run<S>,
+        triangle: u32,
+        ties: &mut Option<Ties>,
+    ) -> Option<Decisions<S>> {
         let &Run { first_pixel, touches, area, depth, slope, least_reach, .. } = run;
         let words: u32x8<S> = self.words.get_from(area.simd, first_pixel);
         let (held, is_flagged) = (f32x8::from_bits(words & !FLAG), (words & FLAG).simd_ne(0));
         // Faces come in file order, so a tie goes to this one.
-        let is_in_front = depth.simd_ge(held * (1.0 - COPLANAR));
+        let mut is_in_front = depth.simd_ge(held * (1.0 - COPLANAR));
+        if let Some(ties) = ties {
+            is_in_front =
+                ties.correct(is_in_front, (triangle, touches), [depth, held], move |lane| {
+                    let pixel = first_pixel + lane;
+                    (self.writers[pixel], corner_of(pixel).map(|corner| f64::from(corner) + 0.5))
+                });
+        }
         if !(touches & (is_in_front | is_flagged)).any_true() {
             return None;
         }
@@ -100,7 +119,8 @@ impl Buffer {
         let has_neighbour = !covers | share.simd_lt(2.0 * ROUNDING);
         let is_over = !has_room & alpha.simd_lt(2.0);
         let reach = is_over.select(least_reach + OVER_A_SURFACE * slope, least_reach + slope);
-        let is_level = (depth - held).abs().simd_le(reach + held * COPLANAR);
+        let half_span: f32x8<S> = self.half_span.get_from(area.simd, first_pixel);
+        let is_level = (depth - held).abs().simd_le(reach + half_span + held * COPLANAR);
         let abuts = touches & is_flagged & is_level & has_neighbour;
         let fits = has_room & (alpha + area).simd_lt(1.0 + ROUNDING);
         let others = touches & !abuts;
@@ -113,10 +133,18 @@ impl Buffer {
         })
     }
 
+    #[inline(always)]
+    pub fn note_writer<S: Simd>(&mut self, run: &Run<S>, triangle: u32, decisions: &Decisions<S>) {
+        let &Decisions { write, blend, abut_beside, abut_over, .. } = decisions;
+        for lane in set_bits((write | blend | abut_beside | abut_over).to_bitmask()) {
+            self.writers[run.first_pixel + lane] = triangle;
+        }
+    }
+
     /// Writes the words and the alphas, and returns what becomes of the colours.
     #[inline(always)]
     pub fn apply<S: Simd>(&mut self, run: &Run<S>, decisions: &Decisions<S>) -> Write<S> {
-        let &Run { first_pixel, area, depth, depth_at_edge, .. } = run;
+        let &Run { first_pixel, area, depth, span: [far, near], .. } = run;
         let &Decisions { write, blend, abut_beside, abut_over, behind } = decisions;
         let (simd, zero, one) = (area.simd, splat(area.simd, 0.0), splat(area.simd, 1.0));
         let (words, alpha): (u32x8<S>, f32x8<S>) =
@@ -138,7 +166,13 @@ impl Buffer {
         let grown = (blend | abut_beside | abut_over | behind).select(sum, alpha);
         let grown = (blend & fills).select(area + 1.0, (behind & fills).select(alpha + 2.0, grown));
         self.alpha.set_from(first_pixel, is_whole.select(one, grown));
-        let words = (blend | abut_over).select(depth_at_edge.to_bits() | FLAG, words);
+
+        let half_span: f32x8<S> = self.half_span.get_from(simd, first_pixel);
+        let (held, is_mixed) = (f32x8::from_bits(words & !FLAG), blend | abut_over);
+        let far = blend.select(far, far.min(held - half_span));
+        let near = blend.select(near, near.max(held + half_span));
+        self.half_span.set_from(first_pixel, is_mixed.select((near - far) * 0.5, half_span));
+        let words = is_mixed.select(((far + near) * 0.5).to_bits() | FLAG, words);
         self.words.set_from(first_pixel, is_whole.select(depth.to_bits() & !FLAG, words));
         Write { keep, weight }
     }

@@ -74,7 +74,7 @@ impl Evans {
         let slope_test = SlopeTest::new(tile, tolerance);
         buffer.clear();
         abutted.fill(0);
-        let mut backs = Backs::default();
+        let (mut backs, mut ties) = (Backs::default(), tile.ties());
         for (index, triangle) in tile.opaque() {
             let Some(opening) = backs.may_show(simd, tile, triangle) else { continue };
             scan::for_each_run(
@@ -85,7 +85,10 @@ impl Evans {
                 slope_test,
                 #[inline(always)]
                 |run| {
-                    let Some(decisions) = buffer.decide(run) else { return };
+                    let Some(decisions) = buffer.decide(run, index, &mut ties) else { return };
+                    if ties.is_some() {
+                        buffer.note_writer(run, index, &decisions);
+                    }
                     let write = buffer.apply(run, &decisions);
                     colors.write(run.first_pixel, index, write);
                     let abuts = (decisions.abut_beside | decisions.abut_over).to_bitmask();

@@ -1,12 +1,12 @@
 //! Scan conversion: a triangle's area and depth in each pixel that it touches, eight at a time.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x4, f32x8, f64x4, mask32x8};
+use fearless_simd::{f32x4, f32x8, mask32x8};
 
 use crate::base::grid::SIDE;
 use crate::base::plane::lesser;
 use crate::base::simd::{LANES, narrow, ramp, splat};
-use crate::method::area::row::{Edges, Row, column_bits};
+use crate::method::area::row::{Edges, column_bits};
 use crate::raster::{Tile, Triangle, touched};
 
 /// A smaller area is rounding, where an edge runs along a pixel's side, unless the face is tiny too.
@@ -24,9 +24,8 @@ pub(super) struct Run<S: Simd> {
     pub area: f32x8<S>,
     /// At the pixels' centres.
     pub depth: f32x8<S>,
-    /// The same, but near enough to the depth of an edge in the pixel to be level with any neighbour
-    /// there. The two differ only if the face is steep.
-    pub depth_at_edge: f32x8<S>,
+    /// The farthest and the nearest depth at which a neighbour may meet it in each pixel.
+    pub span: [f32x8<S>; 2],
     /// The two terms of [`SlopeTest`], each times the tolerance.
     pub slope: f32,
     pub least_reach: f32x8<S>,
@@ -48,7 +47,7 @@ impl SlopeTest {
 }
 
 /// Visits the runs in which a triangle touches a pixel. `wanted` has a bit for each column of a row
-/// that counts. [`Row`] explains the area.
+/// that counts. [`Row`](crate::method::area::row::Row) explains the area.
 #[inline(always)]
 pub(super) fn for_each_run<S: Simd>(
     simd: S,
@@ -61,16 +60,11 @@ pub(super) fn for_each_run<S: Simd>(
     let doubled_area = triangle.doubled_area();
     let least_area = lesser(GRAZING, doubled_area.abs() * 1e-3) as f32;
     let (farthest, nearest) = (triangle.farthest as f32, triangle.nearest as f32);
-    let slope = triangle.depth_range() as f32;
-    let is_steep = slope > least[0] + least[1] * farthest;
+    let slope = tolerance * triangle.depth_range() as f32;
     let [first_row, end_row] = touched(triangle.y_range());
     for row in first_row..end_row {
         let pieces = edges.in_row(row);
         let mut columns = wanted(row) & column_bits(pieces.span);
-        let ends = is_steep.then(
-            #[inline(always)]
-            || depths_at_ends(triangle, &pieces),
-        );
         // An edge adds to the area if the triangle lies to its right.
         let height = narrow(pieces.height * -1f64.copysign(doubled_area));
         let per_width = f32x4::splat(simd, 1.0) / narrow(pieces.right - pieces.left).max(1e-9);
@@ -83,7 +77,7 @@ pub(super) fn for_each_run<S: Simd>(
             let x = column as i32 as f32;
             let depth = plane.at(f64::from(x) + 0.5, row as i32 as f64 + 0.5) as f32;
             let depth = (ramp(simd) * plane.per_x as f32 + depth).max(farthest).min(nearest);
-            let (mut area, mut on_edge) = (splat(simd, 1.0), depth);
+            let mut area = splat(simd, 1.0);
             if (left.simd_lt(x + LANES as f32) & right.simd_ge(x)).any_true() {
                 area = splat(simd, 0.0);
                 for k in 0..3 {
@@ -92,36 +86,17 @@ pub(super) fn for_each_run<S: Simd>(
                     let stop = ((-left + 1.0) * per_width[k]).max(0.0).min(1.0);
                     let middle = (left.max(0.0).min(1.0) + right.max(0.0).min(1.0)) * 0.5;
                     area += (stop - (stop - start) * middle) * height[k];
-                    if let Some([first, last]) = ends {
-                        let own = (start + stop) * (0.5 * (last[k] - first[k])) + first[k];
-                        on_edge = stop.simd_gt(start).select(own, on_edge);
-                    }
                 }
             }
-            let (least, on_edge) =
-                (depth * least[1] + least[0], on_edge.max(farthest).min(nearest));
             visit(&Run {
                 first_pixel: row * SIDE + column,
                 touches: mask32x8::from_bitmask(simd, in_run) & area.simd_gt(least_area),
                 area,
                 depth,
-                depth_at_edge: depth.max(on_edge - least * 0.9).min(on_edge + least * 0.9),
-                slope: tolerance * slope,
-                least_reach: least,
+                span: [(depth - 0.5 * slope).max(farthest), (depth + 0.5 * slope).min(nearest)],
+                slope,
+                least_reach: depth * least[1] + least[0],
             });
         }
     }
-}
-
-/// The depth at the left end of each piece, and at its right end.
-#[inline(always)]
-fn depths_at_ends<S: Simd>(triangle: &Triangle, pieces: &Row<S>) -> [f32x4<S>; 2] {
-    let &Row { left, right, enter, height, .. } = pieces;
-    let (plane, (from, to)) = (triangle.depth, triangle.edges_in_lanes(left.simd));
-    let (runs_right, zero) = (to[0].simd_ge(from[0]), f64x4::splat(left.simd, 0.0));
-    let at_enter = enter * plane.per_y + plane.at_origin;
-    [
-        narrow(left * plane.per_x + runs_right.select(zero, height) * plane.per_y + at_enter),
-        narrow(right * plane.per_x + runs_right.select(height, zero) * plane.per_y + at_enter),
-    ]
 }
