@@ -57,6 +57,7 @@ pub struct Renderer {
     workers: Vec<Worker>,
     /// The last post-filter's input, kept so that its memory is reused.
     picture: Option<Picture>,
+    srgb_warnings: Vec<Warning>,
 }
 
 /// Where a run gets its geometry.
@@ -92,6 +93,7 @@ impl Renderer {
             kernels: KernelCache::default(),
             workers: Vec::new(),
             picture: None,
+            srgb_warnings: Vec::new(),
         }
     }
 
@@ -134,17 +136,13 @@ impl Renderer {
             return Ok(Frame { size, pixels: whole.pixels_in(region), recipe, ..whole });
         }
         let mut pixels = Vec::new();
-        let mut warnings = self.draw(scene, camera, settings, &mut pixels, estimates, data)?;
-        if settings.mip_bias.is_some_and(|bias| bias != 0.0) && !settings.reads_mipmaps() {
-            let filter = settings.chosen_texture_filter();
-            let message = format!("`mip-bias` does nothing to the texture filter {filter}");
-            warnings.push(Warning { path: None, line: None, message });
-        }
+        let warnings = self.draw(scene, camera, settings, &mut pixels, estimates, data)?;
         Ok(Frame { size, pixels, warnings, recipe })
     }
 
     /// Draws an image for a screen, into a buffer that is resized to fit: 8-bit sRGB with straight
     /// alpha, one `0xAARRGGBB` word a pixel, row by row from the top left.
+    /// [`Self::srgb_warnings`] then has its warnings.
     pub fn render_srgb(
         &mut self,
         scene: &Scene,
@@ -152,7 +150,15 @@ impl Renderer {
         settings: &Settings,
         pixels: &mut Vec<u32>,
     ) -> Result<()> {
-        self.draw(scene, camera, settings, pixels, None, None).map(drop)
+        self.srgb_warnings.clear();
+        self.srgb_warnings = self.draw(scene, camera, settings, pixels, None, None)?;
+        Ok(())
+    }
+
+    /// The warnings of the last image from [`Self::render_srgb`], as a [`Frame`] of it would have
+    /// them. One says so if [`Method::Exact`] may have missed its tolerance.
+    pub fn srgb_warnings(&self) -> &[Warning] {
+        &self.srgb_warnings
     }
 
     pub(crate) fn set_progress(&mut self, progress: Option<Arc<Progress>>) {
@@ -180,43 +186,49 @@ impl Renderer {
         data: Option<&Data>,
     ) -> Result<Vec<Warning>> {
         let old_picture = self.picture.take();
-        let (warnings, picture) = self.run(scene, camera, settings, |job, tiling, workers| {
-            fit(image, settings.region_size())?;
-            let background = settings.background.rgba();
-            let canvas = Canvas::new(image, *tiling, background, job.simd);
-            let Some(filter) = settings.method.post_filter(settings) else {
-                if let Some(estimates) = &mut estimates {
-                    fit(estimates, settings.region_size())?;
+        let (mut warnings, picture) =
+            self.run(scene, camera, settings, |job, tiling, workers| {
+                fit(image, settings.region_size())?;
+                let background = settings.background.rgba();
+                let canvas = Canvas::new(image, *tiling, background, job.simd);
+                let Some(filter) = settings.method.post_filter(settings) else {
+                    if let Some(estimates) = &mut estimates {
+                        fit(estimates, settings.region_size())?;
+                    }
+                    let estimates = exact::integrates(settings).then(|| {
+                        Estimates::new(
+                            settings.chosen_tolerance(),
+                            *tiling,
+                            estimates.map(|it| &mut it[..]),
+                        )
+                    });
+                    let is_seen = worker::draw_tiles(
+                        job,
+                        tiling,
+                        workers,
+                        &canvas,
+                        None,
+                        estimates.as_ref(),
+                        data,
+                    );
+                    let mut warnings = unless_seen(is_seen);
+                    warnings.extend(estimates.and_then(Estimates::warning));
+                    return Ok((warnings, None));
+                };
+                let picture = Picture::new(settings.size, background, job.simd, old_picture);
+                let is_seen =
+                    worker::draw_tiles(job, tiling, workers, &canvas, Some(&picture), None, data);
+                if !job.progress.is_cancelled() {
+                    post::reshade(&*filter, &picture, image)?;
                 }
-                let estimates = exact::integrates(settings).then(|| {
-                    Estimates::new(
-                        settings.chosen_tolerance(),
-                        *tiling,
-                        estimates.map(|it| &mut it[..]),
-                    )
-                });
-                let is_seen = worker::draw_tiles(
-                    job,
-                    tiling,
-                    workers,
-                    &canvas,
-                    None,
-                    estimates.as_ref(),
-                    data,
-                );
-                let mut warnings = unless_seen(is_seen);
-                warnings.extend(estimates.and_then(Estimates::warning));
-                return Ok((warnings, None));
-            };
-            let picture = Picture::new(settings.size, background, job.simd, old_picture);
-            let is_seen =
-                worker::draw_tiles(job, tiling, workers, &canvas, Some(&picture), None, data);
-            if !job.progress.is_cancelled() {
-                post::reshade(&*filter, &picture, image)?;
-            }
-            Ok((unless_seen(is_seen), Some(picture)))
-        })?;
+                Ok((unless_seen(is_seen), Some(picture)))
+            })?;
         self.picture = picture;
+        if settings.mip_bias.is_some_and(|bias| bias != 0.0) && !settings.reads_mipmaps() {
+            let filter = settings.chosen_texture_filter();
+            let message = format!("`mip-bias` does nothing to the texture filter {filter}");
+            warnings.push(Warning { path: None, line: None, message });
+        }
         Ok(warnings)
     }
 

@@ -5,6 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use glam::{IVec2, UVec2, Vec4};
 
 use super::Renderer;
+use super::estimates::Estimates;
 use crate::base::error::{Error, Result};
 use crate::geometry::Tiling;
 use crate::method::post::{Picture, Window};
@@ -35,22 +36,28 @@ impl Renderer {
         let at = UVec2::from(pixel).as_ivec2();
         self.run(scene, camera, settings, |job, tiling, _| {
             let picture = Picture::new(settings.size, settings.background.rgba(), job.simd, None);
-            let rendered = render_around(job, tiling, at, &picture)?;
-            Ok(job.with_tile(tiling, tiling.tile_of(at), |tile| {
+            let alone = tiling.within(Some([x, y, 1, 1]));
+            let estimates = Estimates::new(settings.chosen_tolerance(), alone, None);
+            let rendered = render_around(job, tiling, at, &picture, &estimates)?;
+            let mut explanation = job.with_tile(tiling, tiling.tile_of(at), |tile| {
                 let mut trace = PixelTrace::new(tiling, tile, at, &picture);
                 record(&mut trace);
                 trace.conclude(|offset| rendered.get(&(at + offset)).copied())
-            }))
+            });
+            explanation.warnings.extend(estimates.warning());
+            Ok(explanation)
         })
     }
 }
 
-/// Draws the pixels around `centre`. A post-filter may read far, so for one it fills all `picture`.
+/// Draws the pixels around `centre`, and gives `estimates` those of its tile.
+/// A post-filter may read far, so for one it fills all `picture`.
 fn render_around(
     job: &Job,
     tiling: &Tiling,
     centre: IVec2,
     picture: &Picture,
+    estimates: &Estimates,
 ) -> Result<HashMap<IVec2, Vec4>> {
     let (settings, reach) = (job.settings, -SURROUNDINGS..=SURROUNDINGS);
     let size = UVec2::from(settings.size).as_ivec2();
@@ -69,6 +76,9 @@ fn render_around(
         job.with_tile(tiling, index, |tile| {
             shader.begin(tile);
             painter.paint(tile, &mut shader, &mut pixels);
+            if let Some(found) = painter.estimates().filter(|_| index == tiling.tile_of(centre)) {
+                estimates.add(index, found);
+            }
             for &at in places.iter().filter(|&&at| tiling.tile_of(at) == index) {
                 let color = Vec4::from(pixels.get(tile.pixel_at(at)));
                 rendered.insert(at, color + background * (1.0 - color.w));

@@ -58,3 +58,26 @@ fn a_closed_standard_output_is_no_failure() {
         assert_eq!((outcome.status, outcome.stderr.as_str()), (Some(0), ""));
     }
 }
+
+#[test]
+fn bench_and_explain_warn_as_render_does_where_exact_may_miss_its_tolerance() {
+    let sandbox = Sandbox::new();
+    let noise = |x: u32, y: u32| ((x * 32 + y + 1).pow(3).wrapping_mul(0x9e37_79b9) >> 24) as u8;
+    sandbox.write_png("noise.png", image::GrayImage::from_fn(32, 32, |x, y| [noise(x, y)].into()));
+    sandbox.write("floor.mtl", "newmtl floor\nKd 1 1 1\nmap_Kd noise.png\n");
+    let corners = [(-1024, 1024), (1024, 1024), (1024, -1024), (-1024, -1024)];
+    let corners = corners.map(|(x, z)| format!("v {x} 0 {z}\nvt {x} {z}\n")).concat();
+    sandbox
+        .write("floor.obj", &format!("mtllib floor.mtl\nusemtl floor\n{corners}f 1/1 2/2 3/3 4/4"));
+    // The floor reaches the horizon in the middle row.
+    let view = "floor.obj --size 1x3 --eye 0.3,2,0 --target 1,2,-8 --fov 4 --shading unlit \
+        --method exact --tolerance 1e-5";
+    let warning = sandbox.run(&format!("render {view} -o floor.png")).stderr;
+    assert!(warning.contains("may miss the tolerance"), "{warning}");
+
+    let timed = sandbox.run(&format!("bench {view} --frames 1 --json"));
+    assert_eq!((timed.status, timed.stderr), (Some(0), warning));
+    let explained = sandbox.run(&format!("explain {view} --pixel 0,1")).stderr;
+    assert!(explained.contains("1 pixel that may miss the tolerance"), "{explained}");
+    sandbox.succeed(&format!("explain {view} --pixel 0,0"));
+}

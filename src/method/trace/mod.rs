@@ -27,6 +27,7 @@ pub(crate) use {
     style::Style,
 };
 
+use crate::base::error::Warning;
 use crate::settings::Method;
 
 /// A trace keeps this many pixels of the finished image on each side of the traced one.
@@ -41,6 +42,8 @@ pub(crate) struct Explanation {
     pub surroundings: Drawing,
     pub faces: Step,
     pub steps: Vec<Step>,
+    /// One says so if the pixel may miss the method's tolerance.
+    pub warnings: Vec<Warning>,
     /// The heaviest face first, and the background last.
     contributions: Vec<Contribution>,
 }

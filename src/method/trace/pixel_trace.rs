@@ -107,6 +107,7 @@ impl<'a> PixelTrace<'a> {
             surroundings,
             faces: self.describe_faces(),
             steps: self.steps,
+            warnings: Vec::new(),
             contributions,
         }
     }

@@ -35,6 +35,7 @@ impl Bench {
             || f64::from(done.load(Relaxed)) / f64::from(self.frames + 1),
             || time_frames(&mut job, self.frames, &done),
         )?;
+        terminal::warn(job.renderer.srgb_warnings());
         terminal::print(&if self.json { as_json(&job, &times)? } else { as_text(&job, &times) })
     }
 }

@@ -40,6 +40,7 @@ impl Explain {
             Err(error @ Error::Settings(_)) => return Err(Failure::Usage(error)),
             outcome => outcome?,
         };
+        terminal::warn(&explanation.warnings);
         if let Some(path) = &self.output {
             let name = self.flags.scene.file_name().unwrap_or_default().to_string_lossy();
             let page = explanation.to_html(&name);

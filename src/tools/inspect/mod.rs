@@ -101,12 +101,13 @@ fn error(
     let exact =
         Settings { texture_filter: None, mip_bias: None, ..with_method(settings, Method::Exact) };
     let reference = renderer.render(scene, camera, &exact)?;
-    let Frame { mut pixels, .. } = renderer.render(scene, camera, settings)?;
+    let Frame { mut pixels, mut warnings, .. } = renderer.render(scene, camera, settings)?;
+    warnings.retain(|warning| !reference.warnings.contains(warning));
     for (pixel, &truth) in pixels.iter_mut().zip(&reference.pixels) {
         *pixel =
             error_color((Vec4::from(*pixel) - Vec4::from(truth)).truncate().abs().max_element());
     }
-    Ok(Raster { values: pixels, warnings: reference.warnings })
+    Ok(Raster { values: pixels, warnings: [reference.warnings, warnings].concat() })
 }
 
 fn with_method(settings: &Settings, method: Method) -> Settings {

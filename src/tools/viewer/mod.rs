@@ -89,7 +89,7 @@ pub(crate) fn run(source: Source, first: Loaded, reload: Option<Reload>) -> anyh
     let mut window = Window::open(&format!("{name} - midline"), first.view.settings.size)?;
     let mut scheduler = Scheduler::open()?;
     let mut state = State::new(first);
-    let mut shown = None;
+    let (mut shown, mut told) = (None, Vec::new());
     let mut clock = Instant::now();
     loop {
         let before = std::mem::replace(&mut clock, Instant::now());
@@ -120,8 +120,16 @@ pub(crate) fn run(source: Source, first: Loaded, reload: Option<Reload>) -> anyh
             window.show(screen.draw())?;
             shown = Some(screen);
         }
-        // While the camera moves no picture is ever complete, and the objects must not stop.
         let request = state.request();
+        if scheduler.is_complete(&request) && !request.is_moving && !request.is_drifting {
+            // The overlay has the warnings of every picture, and the terminal those of a still one.
+            let warnings = scheduler.warnings();
+            if warnings != told {
+                terminal::warn(&warnings);
+                told = warnings;
+            }
+        }
+        // While the camera moves no picture is ever complete, and the objects must not stop.
         if scheduler.is_complete(&request) || request.is_moving {
             state.advance();
         }

@@ -5,6 +5,8 @@ use std::time::{Duration, Instant};
 
 use glam::DVec2;
 
+use crate::base::error::Warning;
+use crate::image::Frame;
 use crate::render::Renderer;
 use crate::render::history::History;
 use crate::scene::Scene;
@@ -105,20 +107,23 @@ impl Job {
         let start = Instant::now();
         let (scene, View { camera, settings }) = (&*self.scene, &self.view);
         let (mut pixels, mut history) = (Vec::new(), None);
-        let pixels = match (self.internal, &self.live) {
-            (Some(internal), _) => {
-                renderer.inspect(scene, camera, settings, internal).map(|frame| frame.to_srgb())
-            }
+        let encoded = |frame: Frame| (frame.to_srgb(), frame.warnings);
+        let drawn = match (self.internal, &self.live) {
+            (Some(internal), _) => renderer.inspect(scene, camera, settings, internal).map(encoded),
             (None, Some(live)) => {
                 let next = renderer.render_live(scene, camera, settings, live.history.as_deref());
-                next.map(|next| history.insert(Arc::new(next)).over(settings.background).to_srgb())
+                next.map(|next| encoded(history.insert(Arc::new(next)).over(settings.background)))
             }
             (None, None) => {
-                renderer.render_srgb(scene, camera, settings, &mut pixels).map(|()| pixels)
+                let outcome = renderer.render_srgb(scene, camera, settings, &mut pixels);
+                outcome.map(|()| (pixels, renderer.srgb_warnings().to_vec()))
             }
         };
-        let pixels = pixels.map_err(|why| why.to_string());
-        Picture { pixels, history, time: start.elapsed(), job: self }
+        let (pixels, warnings) = match drawn {
+            Ok((pixels, warnings)) => (Ok(pixels), warnings),
+            Err(why) => (Err(why.to_string()), Vec::new()),
+        };
+        Picture { pixels, warnings, history, time: start.elapsed(), job: self }
     }
 }
 
@@ -126,6 +131,7 @@ pub(in crate::tools::viewer) struct Picture {
     pub job: Job,
     /// The pixels as 0xAARRGGBB in sRGB, or the reason that drawing failed.
     pub pixels: Result<Vec<u32>, String>,
+    pub warnings: Vec<Warning>,
     pub time: Duration,
     /// What the next live frame follows, if this is one.
     history: Option<Arc<History>>,

@@ -12,6 +12,7 @@ mod worker;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::base::error::Warning;
 use crate::render::Renderer;
 pub(super) use job::{Edges, Job, Picture, Region};
 use worker::Worker;
@@ -213,6 +214,18 @@ impl Scheduler {
 
     pub fn picture(&self, side: usize) -> Option<&Arc<Picture>> {
         self.sides.get(side)?.picture.as_ref()
+    }
+
+    /// The warnings of the pictures that are showing, each once.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let pictures = self.sides.iter().filter_map(|side| side.picture.as_ref());
+        let mut all = Vec::new();
+        for warning in pictures.flat_map(|picture| &picture.warnings) {
+            if !all.contains(warning) {
+                all.push(warning.clone());
+            }
+        }
+        all
     }
 
     /// The true edges of what is showing. In a drift they may be one step behind it.

@@ -84,7 +84,8 @@ impl Exports {
             let page = explanation.to_html(&destination.source.name());
             let kind = format!("pixel-{x}-{y}");
             let path = destination.write(&kind, "html", |file| file.write_all(page.as_bytes()))?;
-            Ok(format!("saved {path}: {}", explanation.summary()))
+            let warnings = explanation.warnings.iter().map(|it| format!("; warning: {it}"));
+            Ok(format!("saved {path}: {}{}", explanation.summary(), String::from_iter(warnings)))
         });
     }
 

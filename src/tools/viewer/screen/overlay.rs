@@ -27,6 +27,8 @@ impl Overlay {
         let jobs = state.request().jobs;
         let mut messages = Vec::from_iter(state.notice().map(|text| (PLAIN, text.to_owned())));
         let pictures = (0..jobs.len()).filter_map(|side| scheduler.picture(side));
+        let warnings = scheduler.warnings().into_iter();
+        messages.extend(warnings.map(|warning| (BUSY, format!("warning: {warning}"))));
         let faults = pictures.filter_map(|picture| picture.pixels.as_ref().err());
         messages.extend(faults.chain(&state.load_fault).map(|text| (FAULT, text.clone())));
         let mut overlay = Self { messages, has_help: state.shows_help, ..Self::default() };

@@ -147,3 +147,19 @@ fn everything_can_be_drawn_in_any_window_wherever_the_pointer_is() {
         }
     }
 }
+
+#[test]
+fn a_picture_has_the_warnings_of_its_frame() {
+    for method in [Method::Exact, Method::Taa] {
+        let mut view = with_method(method);
+        view.camera.target = Some([0.0, 0.0, 9.0]);
+        let (state, mut scheduler) = (state_after(view, &[REST]), Scheduler::open().unwrap());
+        finish(&mut scheduler, &state);
+        let [warning] = &scheduler.warnings()[..] else { panic!("{method}: not one warning") };
+        assert_eq!(warning.message, "the camera sees none of the scene");
+
+        let state = state_after(with_method(method), &[REST]);
+        finish(&mut scheduler, &state);
+        assert_eq!(scheduler.warnings(), []);
+    }
+}
