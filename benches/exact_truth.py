@@ -48,9 +48,9 @@ class Case:
     folder: Path
 
     def render(self, *flags: str) -> None:
-        result = subprocess.run(
-            [self.midline, "render", *flags], capture_output=True, text=True, check=False
-        )
+        # The zooms are a list of cameras, whose lights the other pictures must share.
+        command = [self.midline, "render", "--fixed-lights", *flags]
+        result = subprocess.run(command, capture_output=True, text=True, check=False)
         if result.returncode:
             raise SystemExit(result.stderr)
 

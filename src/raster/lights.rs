@@ -44,7 +44,7 @@ pub(super) fn of(scene: &Scene, view: &View) -> (Vec<WorldLight>, Option<LightSp
             (LightPlace::Position(_), true) => pose.eye + turned / pose.forward.length(),
         }
     };
-    let (all, [low, high]) = (&scene.lighting.lights, scene.bounds);
+    let (all, [low, high]) = (scene.lighting.lights_for(pose.fixed_lights), scene.bounds);
     let is_point = |light: &&Light| matches!(light.place, LightPlace::Position(_));
     let points = all.iter().filter(is_point).map(in_world);
     let space = points.clone().next().map(|origin| {

@@ -1,5 +1,7 @@
 //! The lights of a scene.
 
+use std::borrow::Cow;
+
 use glam::DVec3;
 
 use super::build::is_drawable;
@@ -80,6 +82,22 @@ impl Lighting {
         Self { ambient, lights: lights.into_iter().collect() }
     }
 
+    /// The lights that a camera draws with: these, unless they are the default ones and it has
+    /// `fixed_lights`.
+    ///
+    /// The fixed ones are a warm key and three cool fills, at the corners of a tetrahedron. With the
+    /// ambient light, a white surface sends back from 0.38 to 1 whichever way it faces. The key is
+    /// above whether y or z is up.
+    pub(crate) fn lights_for(&self, fixed_lights: bool) -> Cow<'_, [Light]> {
+        if !fixed_lights || *self != Self::default() {
+            return Cow::Borrowed(&self.lights);
+        }
+        let key = Light::toward([0.35, 0.74, 0.57]).with_color([0.88, 0.85, 0.8]);
+        let fills = [[0.74, -0.65, -0.19], [-0.34, 0.38, -0.86], [-0.74, -0.47, 0.48]];
+        let fills = fills.map(|toward| Light::toward(toward).with_color([0.35, 0.36, 0.39]));
+        [key].into_iter().chain(fills).collect()
+    }
+
     pub(super) fn check(&self) -> Result<()> {
         let mut lights = self.lights.iter().enumerate();
         let fault = color_fault("ambient", self.ambient).or_else(|| {
@@ -91,6 +109,8 @@ impl Lighting {
 
 impl Default for Lighting {
     /// A warm key from the upper left and a cool fill from the right, both moving with the camera.
+    /// For a camera with [`fixed_lights`](crate::Camera::fixed_lights), four lights that stand all
+    /// round the world take their place.
     fn default() -> Self {
         let light = |toward, color| Light { color, follow_camera: true, ..Light::toward(toward) };
         Self {

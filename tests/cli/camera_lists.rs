@@ -101,7 +101,7 @@ fn a_written_list_names_its_images_and_draws_them_again() {
     let sandbox = with_square();
     std::fs::create_dir(sandbox.path("lists")).unwrap();
     for lens in ["", "--ortho 3 --jitter 0.3,0"] {
-        let turn = "--turntable 3 --size 30x20 --write-cameras lists/l.json";
+        let turn = "--turntable 3 --fixed-lights --size 30x20 --write-cameras lists/l.json";
         sandbox.succeed(&format!("{DRAW} {turn} {lens}"));
         let list: Value =
             serde_json::from_slice(&std::fs::read(sandbox.path("lists/l.json")).unwrap()).unwrap();
@@ -117,6 +117,20 @@ fn a_written_list_names_its_images_and_draws_them_again() {
     let over_input =
         sandbox.run(&format!("{DRAW} --cameras lists/l.json --write-cameras lists/l.json"));
     assert_ne!(over_input.status, Some(0));
+}
+
+#[test]
+fn the_views_of_a_list_agree_on_the_colour_of_a_face() {
+    let sandbox = with_square();
+    let aside = r#""transform_matrix": [[0.6,0,0.8,4],[0,1,0,0],[-0.8,0,0.6,3],[0,0,0,1]]"#;
+    sandbox.write("l.json", &format!(r#"{{"w": 9, "h": 9, "frames": [{{{POSE}}}, {{{aside}}}]}}"#));
+    sandbox.succeed(&format!("{DRAW} --cameras l.json"));
+    let [one, other] = ["f0.exr", "f1.exr"].map(|it| sandbox.read_image(it).into_rgba32f()[(4, 4)]);
+    assert!(one[0] > 0.1 && (0..4).all(|c| (one[c] - other[c]).abs() < 1e-5), "{one:?} {other:?}");
+
+    // One view alone has the same lights only if it asks for them.
+    let alone = |flag| sandbox.exr(&format!("square.obj --size 9x9 --eye 4,0,3 {flag}"))[(4, 4)][0];
+    assert!((alone("--fixed-lights") - one[0]).abs() < 1e-5 && (alone("") - one[0]).abs() > 0.01);
 }
 
 #[test]

@@ -71,7 +71,7 @@ fn sequences_that_do_not_match_are_refused() {
 #[test]
 fn a_guest_that_follows_the_sweep_scores_as_our_own_method_does() {
     let sandbox = Sandbox::new();
-    let view = "card.obj --size 16x12 --eye -2,2,5 --target -3,1,0";
+    let view = "card.obj --size 16x12 --eye -2,2,5 --target -3,1,0 --fixed-lights";
     json(&sandbox, &format!("report {view} --sweep 3 --write-cameras sweep.json"));
     sandbox.succeed("render card.obj --cameras sweep.json --method point -o g#.exr");
     let report = json(&sandbox, &format!("report {view} --sweep 3 --with mine=g#.exr"));

@@ -1,8 +1,9 @@
-//! Point lights against closed forms.
+//! Point lights against closed forms, and the lights of a list of cameras.
 
-use midline::{Camera, Light, Lighting, MeshData, Method, Projection, Scene, Shading};
+use midline::{Camera, Light, Lighting, MeshData, Method, Projection, Scene, Sequence, Shading};
 
 use super::support::models::{camera_at, dot, dressed_ring, less, unit};
+use super::support::random::Random;
 use super::support::{colors, render, settings, worst_error};
 
 /// A white square in the plane z = 0 around `middle`, and a view of 8×8 units of it from above.
@@ -104,4 +105,56 @@ fn a_light_on_the_surface_stays_finite_and_an_impossible_one_is_refused() {
     assert!(frame.pixels().as_flattened().iter().all(|value| value.is_finite()));
     assert!(under(Light::at([f64::NAN; 3])).unwrap_err().to_string().contains("`position`"));
     assert!(under(Light::toward([0.0; 3])).unwrap_err().to_string().contains("`toward`"));
+}
+
+/// What a white face with this normal sends back to a camera of a list, which stands at `eye`.
+fn light_from_a_list(normal: [f64; 3], eye: [f64; 3], lighting: Lighting) -> [f64; 3] {
+    let cross = |a: [f64; 3], b: [f64; 3]| {
+        [0, 1, 2].map(|k| a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3])
+    };
+    let axes = |z: [f64; 3]| {
+        let x = unit(cross([0.123, 0.456, -0.789], z));
+        [x, cross(unit(z), x), unit(z)]
+    };
+    let [x, y, _] = axes(normal);
+    let corners = [[-2.0, -1.0], [2.0, -1.0], [0.0, 2.0]];
+    let corners = corners.map(|[a, b]| [0, 1, 2].map(|k| a * x[k] + b * y[k]));
+    let mut mesh = MeshData::new(corners.into(), vec![[0, 1, 2]]);
+    mesh.color = Some([1.0; 3]);
+    let scene = Scene::from_meshes(&[mesh]).unwrap().with_lighting(lighting).unwrap();
+
+    let [x, y, z] = axes(eye);
+    let rows = [0, 1, 2].map(|k| [x[k], y[k], z[k], eye[k]]);
+    let folder = tempfile::tempdir().unwrap();
+    let list = format!(r#"{{"y_fov": 1, "frames": [{{"transform_matrix": {rows:?}}}]}}"#);
+    std::fs::write(folder.path().join("list.json"), list).unwrap();
+    let list = Sequence::open_transforms(folder.path().join("list.json")).unwrap();
+    let camera = list.camera(0, &scene, scene.camera(), [1, 1]).unwrap();
+    colors(&render(&scene, &camera, &lit(Method::Point, [1, 1])))[0]
+}
+
+#[test]
+fn for_a_list_of_cameras_the_default_lights_stand_still_and_leave_no_side_dark() {
+    let mut random = Random::new(1);
+    for _ in 0..200 {
+        let mut direction = || unit([(); 3].map(|()| random.between(-1.0, 1.0)));
+        let normal = direction();
+        let [one, other] = [direction(), direction()].map(|aside| {
+            let eye = [0, 1, 2].map(|k| 5.0 * normal[k] + 4.0 * aside[k]);
+            light_from_a_list(normal, eye, Lighting::default())
+        });
+        for (one, other) in one.into_iter().zip(other) {
+            assert!((one - other).abs() < 1e-5, "{normal:?}: {one} and {other}");
+            assert!((0.38..=1.0).contains(&one), "{normal:?}: {one}");
+        }
+    }
+}
+
+#[test]
+fn a_light_of_ones_own_still_follows_a_camera_of_a_list() {
+    let mut headlight = Light::toward([0.0, 0.0, 1.0]);
+    headlight.follow_camera = true;
+    let lighting = Lighting::new([0.0; 3], [headlight]);
+    let [red, ..] = light_from_a_list([0.0, 0.0, 1.0], [3.0, 0.0, 4.0], lighting);
+    assert!((red - 0.8).abs() < 1e-5, "{red}");
 }

@@ -35,6 +35,8 @@ pub struct CameraChoices {
     pub near: Option<f64>,
     /// See [`Camera::jitter`].
     pub jitter: Option<[f64; 2]>,
+    /// See [`Camera::fixed_lights`].
+    pub fixed_lights: Option<bool>,
 }
 
 impl CameraChoices {
@@ -104,6 +106,7 @@ impl Camera {
             // A matrix that is given brings its own near plane.
             near: by.near.or(self.near.filter(|_| by.projection.is_none())),
             jitter: by.jitter.unwrap_or(self.jitter),
+            fixed_lights: by.fixed_lights.unwrap_or(self.fixed_lights),
         };
         by.camera_to_world.map_or(Ok(()), |rows| camera.set_camera_to_world(rows))?;
         camera.check_numbers().map(|()| camera)
@@ -111,7 +114,8 @@ impl Camera {
 
     /// The values that, laid over the default camera, give this one.
     pub(crate) fn choices(&self) -> CameraChoices {
-        let Self { eye, target, up, world_to_camera, convention, projection, near, jitter } = *self;
+        let Self { eye, target, up, world_to_camera, convention, projection, near, jitter, .. } =
+            *self;
         let mut choices = CameraChoices {
             eye,
             target,
@@ -120,6 +124,7 @@ impl Camera {
             convention: world_to_camera.and(Some(convention)),
             near,
             jitter: (jitter != [0.0; 2]).then_some(jitter),
+            fixed_lights: self.fixed_lights.then_some(true),
             ..CameraChoices::default()
         };
         match projection {

@@ -40,6 +40,10 @@ pub struct Camera {
     pub near: Option<f64>,
     /// Moves the picture right and down by so many pixels.
     pub jitter: [f64; 2],
+    /// Whether the [default lights](crate::Lighting::default) stand still in the world, so that all
+    /// views agree, in place of following this camera. Every camera of a list has it set. A scene's
+    /// own lights are not affected.
+    pub fixed_lights: bool,
 }
 
 impl Default for Camera {
@@ -53,6 +57,7 @@ impl Default for Camera {
             projection: Projection::Perspective(35.0),
             near: None,
             jitter: [0.0; 2],
+            fixed_lights: false,
         }
     }
 }
@@ -68,6 +73,7 @@ pub(crate) struct Pose {
     pub forward: DVec3,
     pub near: f64,
     pub lens: Lens,
+    pub fixed_lights: bool,
 }
 
 /// How much larger than the scene an automatically framed view is.
@@ -92,7 +98,7 @@ impl Camera {
         // 1/z keeps its precision however near the plane is, so it only has to be out of the way.
         let close = 1e-4 * eye.distance(target).min(low.distance(high)) * forward.length();
         let near = self.near.or(lens.near).unwrap_or(if lens.perspective { close } else { 0.0 });
-        Ok(Pose { eye, target, right, up, forward, near, lens })
+        Ok(Pose { eye, target, right, up, forward, near, lens, fixed_lights: self.fixed_lights })
     }
 
     /// The eye and the target, and the directions right, up and ahead.

@@ -36,6 +36,7 @@ impl Shot {
             world_to_camera: Some(self.world_to_camera),
             convention: self.convention.unwrap_or(base.convention),
             projection: self.projection.map(Projection::Matrix).or(lens).unwrap_or(base.projection),
+            fixed_lights: true,
             ..base.clone()
         }
     }

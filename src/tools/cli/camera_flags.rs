@@ -57,6 +57,10 @@ pub(super) struct CameraFlags {
     /// Draw nothing nearer than this, along the view axis
     #[arg(long, value_name = "DISTANCE", allow_hyphen_values = true)]
     near: Option<f64>,
+
+    /// Fix the default lights in the world, as --cameras does
+    #[arg(long)]
+    fixed_lights: bool,
 }
 
 impl CameraFlags {
@@ -78,6 +82,7 @@ impl CameraFlags {
             projection: self.projection,
             near: self.near,
             jitter: self.jitter,
+            fixed_lights: self.fixed_lights.then_some(true),
         }
     }
 }
