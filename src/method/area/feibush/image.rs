@@ -9,12 +9,12 @@ mod trace;
 use glam::Vec4;
 
 use crate::base::grid::{Grid, corner_of};
-use crate::raster::{COPLANAR, Pixels, Tile};
+use crate::raster::{Pixels, Tile};
 
 struct Fragment {
     pixel: u32,
     triangle: u32,
-    depth: f32,
+    depth: f64,
     /// The filter's volume over it, whatever its alpha.
     volume: f32,
     color: Vec4,
@@ -82,12 +82,12 @@ impl Image {
     fn sort_parts(&mut self, tile: &Tile) {
         for part in &mut self.parts {
             let [x, y] = corner_of(part.pixel as usize).map(|at| f64::from(at) + 0.5);
-            part.depth = tile.triangles[part.triangle as usize].depth_at(x, y) as f32;
+            part.depth = tile.triangles[part.triangle as usize].depth_at(x, y);
         }
-        self.parts
-            .sort_by_key(|part| u64::from(part.pixel) << 32 | u64::from(!part.depth.to_bits()));
+        self.parts.sort_by_key(|part| (part.pixel, !part.depth.to_bits()));
         let coplanar = |a: &Fragment, b: &Fragment| {
-            a.pixel == b.pixel && b.depth >= a.depth * (1.0 - COPLANAR)
+            let pair = [a, b].map(|part| &tile.triangles[part.triangle as usize]);
+            a.pixel == b.pixel && a.depth - b.depth <= tile.tie(pair, a.depth)
         };
         for stack in self.parts.chunk_by_mut(coplanar) {
             stack.sort_by_key(|part| !part.triangle);
