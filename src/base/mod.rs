@@ -4,6 +4,7 @@ pub(crate) mod choice;
 pub(crate) mod error;
 pub(crate) mod grid;
 pub(crate) mod links;
+pub(crate) mod memory;
 pub(crate) mod plane;
 pub(crate) mod polygon;
 pub(crate) mod progress;

@@ -7,7 +7,9 @@ use super::slots::Seen;
 use super::vertices::{NO_HOME, PREFETCH_DISTANCE, Vertex, outcode};
 use super::view::ClipPoint;
 use super::{ScreenPoint, Tiling, View};
+use crate::base::memory::{self, Shortage};
 use crate::base::simd::{each, prefetch};
+use crate::scene::mesh::strokes::MOST_CORNERS;
 use crate::settings::Cull;
 
 /// Marks an entry as a triangle that clipping made.
@@ -16,7 +18,7 @@ pub(super) const CLIPPED: u32 = 1 << 31;
 /// How many faces a run's three words have bits for.
 const RUN: u32 = 96;
 
-/// A triangle in a bin, or in a crowd a run of them.
+/// A triangle in a bin, or a run of those of a crowd or of strokes.
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
     /// The frame's number for the face, or for the run's first face, and perhaps [`CLIPPED`].
@@ -33,14 +35,18 @@ pub(super) struct Batch {
     pub clipped: Vec<Clipped>,
     /// For each bin, how many more triangles than entries it has.
     surplus: Vec<usize>,
+    /// If a list could not grow, the batch is incomplete, and the frame must fail.
+    pub shortage: Option<Shortage>,
 }
 
 /// Some consecutive faces of one instance, with its vertices on the screen.
 pub(super) struct Faces<'a> {
-    pub seen: Seen<'a>,
+    pub seen: &'a Seen<'a>,
     /// The frame's number for the instance's face 0, and the first of its faces to bin.
     pub base: u32,
     pub first: u32,
+    /// For each of these faces, its indices into `vertices`.
+    pub triangles: &'a [[u32; 3]],
     pub vertices: &'a [Vertex],
     /// Set for each of these faces.
     pub fronts: &'a mut [bool],
@@ -53,6 +59,7 @@ impl Batch {
         self.clipped.clear();
         self.surplus.clear();
         self.surplus.resize(bins, 0);
+        self.shortage = None;
     }
 
     pub fn load(&self, bin: usize) -> usize {
@@ -67,9 +74,12 @@ impl Batch {
         tiling: &Tiling,
         cull: Cull,
     ) {
-        let Faces { seen, base, first, vertices, fronts } = faces;
+        let Faces { seen, base, first, triangles, vertices, fronts } = faces;
         let shows_backs = cull == Cull::None && seen.mesh.one_sided.is_empty();
-        let triangles = &seen.mesh.triangles[first as usize..][..fronts.len()];
+        let triangles = &triangles[..fronts.len()];
+        // A run of strokes must not go on from the entry of a face.
+        let of_faces = seen.mesh.face_triangles() as u32;
+        let floor = if IN_RUNS && first >= of_faces { base + of_faces } else { base };
         for (turn, front) in fronts.iter_mut().enumerate() {
             if let Some(ahead) = triangles.get(turn + PREFETCH_DISTANCE) {
                 ahead.iter().for_each(|&at| prefetch(vertices, at));
@@ -80,7 +90,7 @@ impl Batch {
                 // Most triangles are small, and lie in one tile.
                 *front = is_front([a.point, b.point, c.point]);
                 if shows_backs || *front || seen.shows_back(cull, face) {
-                    self.push::<IN_RUNS>(a.home as usize, [base, face], words);
+                    self.push::<IN_RUNS>(a.home as usize, [floor, base + face], words);
                 }
             } else if a.outcode & b.outcode & c.outcode & !outcode::GUARD != 0 {
                 // All three vertices are outside one plane, so the whole face is.
@@ -92,21 +102,50 @@ impl Batch {
                     self.add_to_several::<IN_RUNS>(
                         tiling,
                         &corners,
-                        [base, face],
+                        [floor, base + face],
                         &triangles[turn],
                     );
                 }
             } else {
-                *front = self.clip_and_add(&seen, [base, face], view, tiling, cull);
+                *front = self.clip_and_add(seen, [base, face], view, tiling, cull);
             }
         }
     }
 
+    /// Spreads strokes and bins their triangles: one for each of `fronts`, from `first` on.
+    pub fn add_strokes(
+        &mut self,
+        seen: &Seen,
+        [base, mut first]: [u32; 2],
+        mut fronts: &mut [bool],
+        view: &View,
+        tiling: &Tiling,
+        cull: Cull,
+    ) {
+        let mut room = [Vertex::default(); MOST_CORNERS];
+        while !fronts.is_empty() {
+            let triangle = seen.mesh.strokes.triangle(first);
+            let (spread, polygon) = (seen.spread(triangle), triangle.polygon);
+            let vertices = &mut room[..polygon.corner_count()];
+            for (corner, vertex) in vertices.iter_mut().enumerate() {
+                *vertex = Vertex::new(view, tiling, spread(corner));
+            }
+            // A batch may start or end within a polygon.
+            let triangles = &polygon.triangles[triangle.index as usize..];
+            let count = triangles.len().min(fronts.len());
+            let own;
+            (own, fronts) = fronts.split_at_mut(count);
+            let faces = Faces { seen, base, first, triangles, vertices, fronts: own };
+            self.add::<true>(faces, view, tiling, cull);
+            first += count as u32;
+        }
+    }
+
     #[inline(always)]
-    fn push<const IN_RUNS: bool>(&mut self, bin: usize, [base, face]: [u32; 2], words: [u32; 3]) {
+    fn push<const IN_RUNS: bool>(&mut self, bin: usize, [floor, face]: [u32; 2], words: [u32; 3]) {
         match IN_RUNS {
-            true => self.add_to_run(bin, base, face),
-            false => self.bins[bin].push(Entry { face: base + face, words }),
+            true => self.add_to_run(bin, floor, face),
+            false => self.add_entry(bin, Entry { face, words }),
         }
     }
 
@@ -116,11 +155,11 @@ impl Batch {
         &mut self,
         tiling: &Tiling,
         corners: &[&Vertex; 3],
-        [base, face]: [u32; 2],
+        numbers: [u32; 2],
         words: &[u32; 3],
     ) {
         let points = each(|k| corners[k].point);
-        tiling.for_each_reached(&points, |tile| self.push::<IN_RUNS>(tile, [base, face], *words));
+        tiling.for_each_reached(&points, |tile| self.push::<IN_RUNS>(tile, numbers, *words));
     }
 
     /// Returns whether it is a front face.
@@ -138,32 +177,56 @@ impl Batch {
         if is_front || seen.shows_back(cull, face) {
             clip::clip(view, corners, |part| {
                 let entry = self.keep_clipped(part, base + face);
-                tiling.for_each_reached(&part.points, |tile| self.bins[tile].push(entry));
+                tiling.for_each_reached(&part.points, |tile| self.add_entry(tile, entry));
             });
         }
         is_front
     }
 
-    /// `base` is the frame's number for face 0 of the instance. No run spans two instances.
+    /// Adds the face that has this number in the frame. It joins no run that starts below `floor`,
+    /// so that none spans two instances.
     #[inline(always)]
-    pub fn add_to_run(&mut self, bin: usize, base: u32, face: u32) {
-        let (entries, face) = (&mut self.bins[bin], base + face);
+    pub fn add_to_run(&mut self, bin: usize, floor: u32, face: u32) {
+        let entries = &mut self.bins[bin];
         // A clipped entry has a number beyond every face's.
-        match entries.last_mut().filter(|run| run.face >= base && face.wrapping_sub(run.face) < RUN)
+        match entries
+            .last_mut()
+            .filter(|run| run.face >= floor && face.wrapping_sub(run.face) < RUN)
         {
             Some(run) => {
                 let bit = face - run.face;
                 run.words[bit as usize / 32] |= 1 << (bit % 32);
                 self.surplus[bin] += 1;
             }
-            None => entries.push(Entry { face, words: [1, 0, 0] }),
+            None => self.add_entry(bin, Entry { face, words: [1, 0, 0] }),
         }
     }
 
     /// Returns its entry, which is in no bin yet.
     pub fn keep_clipped(&mut self, part: Clipped, face: u32) -> Entry {
-        self.clipped.push(part);
-        Entry { face: CLIPPED | face, words: [self.clipped.len() as u32 - 1, 0, 0] }
+        let index = self.clipped.len() as u32;
+        if self.shortage.is_none() {
+            self.shortage = memory::push(&mut self.clipped, part).err();
+        }
+        Entry { face: CLIPPED | face, words: [index, 0, 0] }
+    }
+
+    #[inline(always)]
+    pub fn add_entry(&mut self, bin: usize, entry: Entry) {
+        let entries = &mut self.bins[bin];
+        if entries.len() != entries.capacity() {
+            entries.push(entry);
+        } else {
+            self.add_to_full(bin, entry);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn add_to_full(&mut self, bin: usize, entry: Entry) {
+        if self.shortage.is_none() {
+            self.shortage = memory::push(&mut self.bins[bin], entry).err();
+        }
     }
 }
 

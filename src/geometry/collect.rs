@@ -1,6 +1,6 @@
 //! Reads the triangles of a tile back from its bins.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::OnceLock;
 
 use glam::DVec3;
 
@@ -10,8 +10,14 @@ use super::slots::Seen;
 use super::vertices::PREFETCH_DISTANCE;
 use super::{EdgeOrigin, Geometry, ScreenPoint, View, WHOLE_FACE};
 use crate::base::error::{Error, Result};
+use crate::base::memory::{self, Shortage};
 use crate::base::simd::{each, prefetch, set_bits};
+use crate::scene::mesh::Mesh;
+use crate::scene::mesh::strokes::MOST_CORNERS;
 use crate::scene::soup::MAX_TRIANGLES;
+
+/// About what a method keeps for each triangle of a tile, beside the triangle itself.
+const METHOD_BYTES: usize = 48;
 
 /// A face of an instance that is in view.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,8 +33,14 @@ pub(crate) struct Binned<'a> {
     pub(super) geometry: &'a Geometry,
     pub(super) view: &'a View,
     pub seen: Vec<Seen<'a>>,
-    /// Whether [`Self::admits`] has refused any.
-    pub(super) is_overfull: AtomicBool,
+    /// Why a tile could not be set up, if one could not.
+    pub(super) fault: OnceLock<Fault>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Fault {
+    Overfull,
+    Memory(Shortage),
 }
 
 impl Binned<'_> {
@@ -37,20 +49,32 @@ impl Binned<'_> {
         self.geometry.batches.iter().map(|batch| batch.load(tile)).sum()
     }
 
-    /// Whether so many triangles may be set up at once. A small file can place far more in one spot
-    /// than memory holds. If they are refused, the frame fails.
-    pub fn admits(&self, load: usize) -> bool {
-        let is_too_many = self.geometry.has_crowd && load > MAX_TRIANGLES;
-        if is_too_many {
-            self.is_overfull.store(true, Ordering::Relaxed);
+    /// Empties a list, and makes room in it to set up so many triangles at once. A small file can
+    /// place far more in one spot than memory holds. If they are refused, the frame fails.
+    pub fn admits<T>(&self, load: usize, into: &mut Vec<T>) -> bool {
+        into.clear();
+        let of_method = load.saturating_sub(into.capacity()) * METHOD_BYTES;
+        if self.geometry.has_crowd && load > MAX_TRIANGLES {
+            self.refuse(Fault::Overfull);
+        } else if let Err(shortage) =
+            memory::reserve_exact(into, load).and_then(|()| memory::check(of_method))
+        {
+            *into = Vec::new();
+            self.refuse(Fault::Memory(shortage));
         }
-        !is_too_many
+        self.fault.get().is_none()
+    }
+
+    /// Makes the frame fail.
+    pub(super) fn refuse(&self, fault: Fault) {
+        self.fault.get_or_init(|| fault);
     }
 
     pub fn check_all_were_admitted(&self) -> Result<()> {
-        match self.is_overfull.load(Ordering::Relaxed) {
-            false => Ok(()),
-            true => Err(Error::Resources(format!(
+        match self.fault.get() {
+            None => Ok(()),
+            Some(Fault::Memory(shortage)) => Err(shortage.of("the triangles of one tile")),
+            Some(Fault::Overfull) => Err(Error::Resources(format!(
                 "over {MAX_TRIANGLES} triangles fall in one small part of the image; come closer, \
                  or draw it larger"
             ))),
@@ -84,7 +108,11 @@ impl Binned<'_> {
                     continue;
                 };
                 let (base, vertices) = (slot.faces.start as u32, &vertices.0[first_vertex..]);
-                into.reserve(entries.len());
+                let first_stroke = base + self.seen[instance as usize].faces.len() as u32;
+                let (entries, strokes) = entries.split_at(match slot.faces.end as u32 {
+                    end if end == first_stroke => entries.len(),
+                    _ => entries.partition_point(|entry| entry.face & !CLIPPED < first_stroke),
+                });
                 for (turn, &Entry { face, words }) in entries.iter().enumerate() {
                     prefetch(entries, (turn + 4 * PREFETCH_DISTANCE) as u32);
                     // Any word may be prefetched, even if it is no index.
@@ -100,6 +128,9 @@ impl Binned<'_> {
                     };
                     let id = FaceId { instance, face: (face & !CLIPPED) - base };
                     into.push(set_up(each(|k| *points[k] - origin), id, edges));
+                }
+                if !strokes.is_empty() {
+                    self.read_runs(batch, (instance, strokes), origin, into, &mut set_up);
                 }
             }
         }
@@ -134,7 +165,11 @@ impl Binned<'_> {
     ) {
         let (seen, view) = (&self.seen[instance as usize], self.view);
         let base = self.geometry.slots[instance as usize].faces.start as u32;
-        for &Entry { face, words } in entries {
+        let mut polygon = ScreenPolygon { number: None, corners: [DVec3::ZERO; MOST_CORNERS] };
+        for (turn, &Entry { face, words }) in entries.iter().enumerate() {
+            if !seen.mesh.strokes.is_empty() {
+                prefetch_strokes(seen.mesh, base, &entries[turn..]);
+            }
             let first = (face & !CLIPPED) - base;
             if face & CLIPPED != 0 {
                 let Clipped { points, edges } = batch.clipped[words[0] as usize];
@@ -147,11 +182,48 @@ impl Binned<'_> {
             }
             for (first, word) in (first..).step_by(32).zip(words) {
                 for face in set_bits(word.into()).map(|bit| first + bit as u32) {
-                    let corners = seen.corners(face);
-                    let points = each(|k| view.screen_point(view.clip_point(corners[k])) - origin);
+                    let points = if (face as usize) < seen.faces.len() {
+                        let corners = seen.corners(face);
+                        each(|k| view.screen_point(view.clip_point(corners[k])))
+                    } else {
+                        polygon.triangle(seen, view, face)
+                    };
+                    let points = each(|k| points[k] - origin);
                     into.push(set_up(points, FaceId { instance, face }, WHOLE_FACE));
                 }
             }
         }
+    }
+}
+
+/// The corners of the stroke that was read last, which its other triangles share.
+struct ScreenPolygon {
+    number: Option<u32>,
+    corners: [ScreenPoint; MOST_CORNERS],
+}
+
+impl ScreenPolygon {
+    fn triangle(&mut self, seen: &Seen, view: &View, face: u32) -> [ScreenPoint; 3] {
+        let triangle = seen.mesh.strokes.triangle(face);
+        if self.number.replace(triangle.number) != Some(triangle.number) {
+            let spread = seen.spread(triangle);
+            for corner in 0..triangle.polygon.corner_count() {
+                self.corners[corner] = view.screen_point(view.clip_point(spread(corner)));
+            }
+        }
+        triangle.corners().map(|corner| self.corners[corner as usize])
+    }
+}
+
+/// A tile's dots lie scattered in memory, so those of later `entries` are asked for now: a stroke
+/// first, and its position once the stroke has come.
+fn prefetch_strokes(mesh: &Mesh, base: u32, entries: &[Entry]) {
+    let ahead = |turns: usize| {
+        let face = (entries.get(turns)?.face & !CLIPPED) - base;
+        (face >= mesh.strokes.first_face).then(|| mesh.strokes.triangle(face))
+    };
+    if let Some((far, near)) = ahead(PREFETCH_DISTANCE).zip(ahead(PREFETCH_DISTANCE / 2)) {
+        prefetch(&mesh.strokes.list, far.number);
+        prefetch(&mesh.positions[mesh.face_vertices()..], near.stroke.positions[0]);
     }
 }

@@ -58,7 +58,7 @@ pub(super) fn survivors(
     let in_view =
         in_view.filter(|(_, it)| has_strokes(it) || place(&it.box_corners()) != Place::Outside);
     let (indices, instances): (Vec<_>, Vec<_>) = in_view.unzip();
-    if instances.iter().map(|it| it.shape.mesh.triangles.len()).sum::<usize>() < MANY_FACES {
+    if instances.iter().map(|it| it.shape.mesh.drawn_triangles()).sum::<usize>() < MANY_FACES {
         return indices
             .into_iter()
             .map(|instance| Survivor { instance, culled: Vec::new(), used: None })
@@ -117,7 +117,7 @@ pub(super) fn runs_left(
 /// A bit for each vertex of the faces that are not culled, or `None` if so many are left that
 /// transforming every vertex is quicker.
 fn used_vertices(mesh: &Mesh, culled: &[Range<u32>]) -> Option<Vec<u64>> {
-    let faces = &mesh.triangles[..mesh.face_triangles()];
+    let faces = &mesh.triangles;
     let left = faces.len() - culled.iter().map(Range::len).sum::<usize>();
     if 4 * left >= faces.len() {
         return None;

@@ -19,8 +19,9 @@ mod vertices;
 mod view;
 mod windows;
 
+use std::sync::OnceLock;
+
 use fearless_simd::Level;
-use glam::DVec3;
 use rayon::prelude::*;
 
 use bins::{Batch, Faces};
@@ -28,11 +29,13 @@ pub(crate) use clip::{EdgeOrigin, WHOLE_FACE, borders};
 pub(crate) use collect::{Binned, FaceId};
 pub(crate) use slots::Seen;
 use slots::{CROWD, Slot};
+use strokes::Pen;
 pub(crate) use tiling::Tiling;
 use vertices::Vertices;
 pub(crate) use view::{ScreenPoint, View};
 pub(crate) use windows::Window;
 
+use crate::base::memory::{self, Shortage};
 use crate::scene::Scene;
 use crate::settings::{Cull, Settings};
 
@@ -44,9 +47,10 @@ const BATCHES_PER_THREAD: usize = 4;
 #[derive(Default)]
 pub(crate) struct Geometry {
     slots: Vec<Slot>,
+    /// Whether very many triangles are listed in runs, those of instances or those of strokes.
     has_crowd: bool,
-    /// The vertices of strokes, spread and in world space.
-    spread: Vec<DVec3>,
+    /// `None` if no stroke is in view.
+    pen: Option<Pen>,
     vertices: Vertices,
     /// For each face, whether its counter-clockwise side is toward the eye.
     fronts: Vec<bool>,
@@ -71,72 +75,105 @@ impl Geometry {
             _ => CROWD,
         };
         self.slots = slots::of(scene, cull::survivors(scene, view, tiling, settings, level), crowd);
-        self.has_crowd = self.slots.iter().any(|slot| slot.first_vertex.is_none());
-        self.spread.clear();
-        let has_faces = scene.triangle_count() > 0;
-        for slot in self.slots.iter().filter(|slot| !slot.spread.is_empty()) {
-            let instance = &scene.instances[slot.instance];
-            strokes::spread(scene, instance, has_faces, view, settings, &mut self.spread);
-        }
+        let meshes = self.slots.iter().map(|slot| &scene.instances[slot.instance].shape.mesh);
+        let of_strokes: usize = meshes.map(|mesh| mesh.strokes.triangle_count()).sum();
+        self.has_crowd =
+            of_strokes > crowd || self.slots.iter().any(|slot| slot.first_vertex.is_none());
+        self.pen = (of_strokes > 0).then(|| Pen::new(scene, view, settings));
     }
 
     /// Puts every vertex on the screen, but those of a crowd.
-    pub fn transform(&mut self, scene: &Scene, view: &View, tiling: &Tiling, level: Level) {
+    pub fn transform(
+        &mut self,
+        scene: &Scene,
+        view: &View,
+        tiling: &Tiling,
+        level: Level,
+    ) -> Result<(), Shortage> {
         let kept = self.slots.iter().filter(|slot| slot.first_vertex.is_some());
-        let runs = kept.flat_map(|slot| Seen::new(scene, slot, &self.spread).positions());
-        let tasks = self.vertices.tasks(&Vec::from_iter(runs));
+        let runs = kept.map(|slot| Seen::new(scene, slot, None).positions());
+        let tasks = self.vertices.tasks(&Vec::from_iter(runs))?;
         tasks.into_par_iter().for_each(|task| task.run(view, tiling, level));
+        Ok(())
     }
 
     /// Culls and clips the faces, and sorts them into tiles.
-    pub fn bin(&mut self, scene: &Scene, view: &View, tiling: &Tiling, cull: Cull, level: Level) {
-        let Self { slots, spread, vertices, fronts, batches, .. } = self;
+    pub fn bin(
+        &mut self,
+        scene: &Scene,
+        view: &View,
+        tiling: &Tiling,
+        cull: Cull,
+        level: Level,
+    ) -> Result<(), Shortage> {
+        let Self { slots, pen, vertices: kept, fronts, batches, .. } = self;
         let face_count = slots.last().map_or(0, |slot| slot.faces.end);
         let batch_size = face_count.div_ceil(BATCHES_PER_THREAD * rayon::current_num_threads());
         // A small mesh is not worth a set of bins for each thread.
         let batch_size = batch_size.max(1024);
-        fronts.resize(face_count, false);
+        memory::resize(fronts, face_count, false)?;
         batches.resize_with(face_count.div_ceil(batch_size), Batch::default);
         let tasks = (batches.par_iter_mut(), fronts.par_chunks_mut(batch_size));
-        tasks.into_par_iter().enumerate().for_each(|(index, (batch, mut fronts))| {
-            batch.clear(tiling.count());
-            let (start, mut of_crowd) = (index * batch_size, Vertices::default());
-            for slot in &slots[slots.partition_point(|slot| slot.faces.end <= start)..] {
-                let first = start.saturating_sub(slot.faces.start);
-                let count = (slot.faces.len() - first).min(fronts.len());
-                let Some(fronts) = fronts.split_off_mut(..count).filter(|_| count > 0) else {
-                    break;
-                };
-                let (seen, base, first) =
-                    (Seen::new(scene, slot, spread), slot.faces.start as u32, first as u32);
-                if slot.first_vertex.is_none() {
-                    let tasks = of_crowd.tasks(&seen.positions());
-                    tasks.into_iter().for_each(|task| task.run(view, tiling, level));
-                }
-                // A culled face counts as turned away, as one that is out of view does.
-                fronts.fill(false);
-                for run in slot.shown(first..first + count as u32) {
-                    let fronts = &mut fronts[(run.start - first) as usize..][..run.len()];
-                    let faces =
-                        Faces { seen, base, first: run.start, vertices: &of_crowd.0, fronts };
-                    match slot.first_vertex.map(|first| &vertices.0[first..]) {
-                        Some(vertices) => {
-                            batch.add::<false>(Faces { vertices, ..faces }, view, tiling, cull)
+        let binned =
+            tasks.into_par_iter().enumerate().try_for_each(|(index, (batch, mut fronts))| {
+                batch.clear(tiling.count());
+                let (start, mut of_crowd) = (index * batch_size, Vertices::default());
+                for slot in &slots[slots.partition_point(|slot| slot.faces.end <= start)..] {
+                    let first = start.saturating_sub(slot.faces.start);
+                    let count = (slot.faces.len() - first).min(fronts.len());
+                    let Some(fronts) = fronts.split_off_mut(..count).filter(|_| count > 0) else {
+                        break;
+                    };
+                    let (seen, base, first) = (
+                        Seen::new(scene, slot, pen.as_ref()),
+                        slot.faces.start as u32,
+                        first as u32,
+                    );
+                    if slot.first_vertex.is_none() {
+                        let tasks = of_crowd.tasks(&[seen.positions()])?;
+                        tasks.into_iter().for_each(|task| task.run(view, tiling, level));
+                    }
+                    // A culled face counts as turned away, as one that is out of view does.
+                    fronts.fill(false);
+                    let end = first + count as u32;
+                    let first_stroke = (seen.mesh.face_triangles() as u32).clamp(first, end);
+                    let (fronts, of_strokes) = fronts.split_at_mut((first_stroke - first) as usize);
+                    for run in slot.shown(first..first_stroke) {
+                        let fronts = &mut fronts[(run.start - first) as usize..][..run.len()];
+                        let triangles = &seen.mesh.triangles[run.start as usize..run.end as usize];
+                        let (seen, first, vertices) = (&seen, run.start, &of_crowd.0[..]);
+                        let faces = Faces { seen, base, first, triangles, vertices, fronts };
+                        match slot.first_vertex.map(|first| &kept.0[first..]) {
+                            Some(vertices) => {
+                                batch.add::<false>(Faces { vertices, ..faces }, view, tiling, cull)
+                            }
+                            None => batch.add::<true>(faces, view, tiling, cull),
                         }
-                        None => batch.add::<true>(faces, view, tiling, cull),
+                    }
+                    if first_stroke < end {
+                        batch.add_strokes(
+                            &seen,
+                            [base, first_stroke],
+                            of_strokes,
+                            view,
+                            tiling,
+                            cull,
+                        );
                     }
                 }
-            }
-        });
+                batch.shortage.map_or(Ok(()), Err)
+            });
+        // The bins may have taken the very last of the memory, which the error's message needs.
+        binned.inspect_err(|_| batches.clear())
     }
 
     /// What the tiles read, once the faces are binned.
     pub fn binned<'a>(&'a self, scene: &'a Scene, view: &'a View) -> Binned<'a> {
         let seen = self.slots.iter().map(|slot| {
-            let mut seen = Seen::new(scene, slot, &self.spread);
+            let mut seen = Seen::new(scene, slot, self.pen.as_ref());
             seen.fronts = &self.fronts[slot.faces.clone()];
             seen
         });
-        Binned { geometry: self, view, seen: seen.collect(), is_overfull: false.into() }
+        Binned { geometry: self, view, seen: seen.collect(), fault: OnceLock::new() }
     }
 }

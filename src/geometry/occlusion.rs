@@ -130,7 +130,7 @@ impl<'a> Occlusion<'a> {
                     Placed { instance, faces: part.faces.clone(), reach, untried }
                 }));
             } else {
-                let faces = 0..shape.mesh.triangles.len() as u32;
+                let faces = 0..shape.mesh.drawn_triangles() as u32;
                 all.push(Placed { instance, faces, reach, untried: None });
             }
         }

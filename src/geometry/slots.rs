@@ -7,16 +7,19 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::cull::{self, Survivor};
+use super::strokes::Pen;
 use super::vertices::Positions;
 use crate::base::simd::{each, inlined};
 use crate::scene::Scene;
 use crate::scene::instance::Instance;
+use crate::scene::mesh::strokes::StrokeTriangle;
 use crate::scene::mesh::{EdgeKind, Face, Mesh};
 use crate::settings::Cull;
 
 /// With more triangles in view, the shapes that are placed several times form a *crowd*. Keeping
 /// their vertices and listing their faces would take 30 bytes a triangle, so they are transformed
-/// again in each tile, and listed in runs. The picture is the same either way.
+/// again in each tile, and listed in runs, as strokes always are. The picture is the same either
+/// way.
 pub(super) const CROWD: usize = 1 << 22;
 
 /// An instance's ranges in the frame's lists.
@@ -30,8 +33,6 @@ pub(super) struct Slot {
     used: Option<Vec<u64>>,
     /// `None` in a crowd.
     pub first_vertex: Option<usize>,
-    /// The vertices of its strokes.
-    pub spread: Range<usize>,
 }
 
 impl Slot {
@@ -44,10 +45,10 @@ impl Slot {
 pub(super) fn of(scene: &Scene, survivors: Vec<Survivor>, crowd: usize) -> Vec<Slot> {
     let shapes = || survivors.iter().map(|it| &scene.instances[it.instance].shape);
     let mut copies = HashMap::new();
-    if shapes().map(|shape| shape.mesh.triangles.len()).sum::<usize>() > crowd {
+    if shapes().map(|shape| shape.mesh.drawn_triangles()).sum::<usize>() > crowd {
         shapes().for_each(|shape| *copies.entry(Arc::as_ptr(shape)).or_insert(0) += 1);
     }
-    let [mut faces, mut vertices, mut spread] = [0; 3];
+    let [mut faces, mut vertices] = [0; 2];
     let take = |next: &mut usize, count: usize| std::mem::replace(next, *next + count)..*next;
     let slots = survivors.into_iter().map(|Survivor { instance, culled, used }| {
         let shape = &scene.instances[instance].shape;
@@ -57,9 +58,8 @@ pub(super) fn of(scene: &Scene, survivors: Vec<Survivor>, crowd: usize) -> Vec<S
             instance,
             culled,
             used,
-            faces: take(&mut faces, mesh.triangles.len()),
-            first_vertex: is_kept.then(|| take(&mut vertices, mesh.positions.len()).start),
-            spread: take(&mut spread, mesh.positions.len() - mesh.face_vertices()),
+            faces: take(&mut faces, mesh.drawn_triangles()),
+            first_vertex: is_kept.then(|| take(&mut vertices, mesh.face_vertices()).start),
         }
     });
     slots.collect()
@@ -70,30 +70,37 @@ pub(super) fn of(scene: &Scene, survivors: Vec<Survivor>, crowd: usize) -> Vec<S
 pub(crate) struct Seen<'a> {
     pub instance: &'a Instance,
     pub mesh: &'a Mesh,
-    /// The mesh's, one step nearer for the loops that need little else.
+    /// The mesh's, one step nearer for the loops that need little else. A stroke has none here.
     pub faces: &'a [Face],
     /// For each face, whether its counter-clockwise side is toward the eye.
     pub fronts: &'a [bool],
     /// Whether some of its faces were culled whole. In `fronts` those look like back faces.
     has_culled: bool,
     used: Option<&'a [u64]>,
-    /// The vertices of its strokes, in world space.
-    spread: &'a [DVec3],
+    pen: Option<&'a Pen>,
 }
 
 impl<'a> Seen<'a> {
     /// It has no `fronts` yet.
-    pub(super) fn new(scene: &'a Scene, slot: &'a Slot, spread: &'a [DVec3]) -> Self {
+    pub(super) fn new(scene: &'a Scene, slot: &'a Slot, pen: Option<&'a Pen>) -> Self {
         let instance = &scene.instances[slot.instance];
         let has_culled = !slot.culled.is_empty();
-        let (used, spread) = (slot.used.as_deref(), &spread[slot.spread.clone()]);
-        Self { has_culled, used, spread, ..Self::without_strokes(instance) }
+        Self { has_culled, used: slot.used.as_deref(), pen, ..Self::without_strokes(instance) }
     }
 
     pub(super) fn without_strokes(instance: &'a Instance) -> Self {
         let mesh = &instance.shape.mesh;
         let faces = &mesh.faces;
-        Self { instance, mesh, faces, fronts: &[], has_culled: false, used: None, spread: &[] }
+        Self { instance, mesh, faces, fronts: &[], has_culled: false, used: None, pen: None }
+    }
+
+    /// How a triangle sits among the others. A stroke's is not stored, so it goes into `room`.
+    #[inline(always)]
+    pub fn face<'r>(&'r self, face: u32, room: &'r mut Option<Face>) -> &'r Face {
+        match self.faces.get(face as usize) {
+            Some(stored) => stored,
+            None => room.insert(self.mesh.strokes.face(face)),
+        }
     }
 
     #[inline(always)]
@@ -111,7 +118,8 @@ impl<'a> Seen<'a> {
         face: u32,
         is_front: impl Fn(u32) -> bool,
     ) -> Option<u8> {
-        let (own, front) = (&self.faces[face as usize], is_front(face));
+        let mut room = None;
+        let (own, front) = (self.face(face, &mut room), is_front(face));
         let is_drawn = |face: u32| front || self.shows_back(cull, face);
         let is_opaque = |face: u32| scene.materials[self.material(face) as usize].is_opaque();
         let goes_on = inlined(
@@ -133,37 +141,46 @@ impl<'a> Seen<'a> {
         Some(u8::from(!goes_on(0)) | u8::from(!goes_on(1)) << 1 | u8::from(!goes_on(2)) << 2)
     }
 
-    /// Those of its faces, then those of its strokes.
-    pub(super) fn positions(&self) -> [Positions<'a>; 2] {
+    /// Those of its faces.
+    pub(super) fn positions(&self) -> Positions<'a> {
         let points = &self.mesh.positions[..self.mesh.face_vertices()];
-        [
-            Positions { points, to_world: self.instance.to_world.as_ref(), used: self.used },
-            Positions { points: self.spread, to_world: None, used: None },
-        ]
+        Positions { points, to_world: self.instance.to_world.as_ref(), used: self.used }
     }
 
     /// The corners of a face, in world space.
     #[inline(always)]
     pub fn corners(&self, face: u32) -> [DVec3; 3] {
-        let (positions, vertices) = (&self.mesh.positions, self.mesh.triangles[face as usize]);
-        each(
-            #[inline(always)]
-            |k| match (vertices[k] as usize + self.spread.len()).checked_sub(positions.len()) {
-                Some(of_strokes) => self.spread[of_strokes],
-                None => self.instance.position(positions[vertices[k] as usize]),
-            },
-        )
+        match self.mesh.triangles.get(face as usize) {
+            Some(vertices) => each(
+                #[inline(always)]
+                |k| self.instance.position(self.mesh.positions[vertices[k] as usize]),
+            ),
+            None => self.corners_of_stroke(face),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn corners_of_stroke(&self, face: u32) -> [DVec3; 3] {
+        let triangle = self.mesh.strokes.triangle(face);
+        triangle.corners().map(|corner| corner as usize).map(self.spread(triangle))
+    }
+
+    /// As [`Pen::spread`].
+    #[inline]
+    pub(super) fn spread(&self, triangle: StrokeTriangle) -> impl Fn(usize) -> DVec3 {
+        self.pen.expect("a frame with strokes has a pen").spread(self.instance, triangle)
     }
 
     /// A face's patch, counted through the whole scene.
     #[inline(always)]
     pub fn patch(&self, face: u32) -> u32 {
-        self.instance.first_patch + self.faces[face as usize].patch
+        self.instance.first_patch + self.face(face, &mut None).patch
     }
 
     /// A face's index into the scene's materials.
     #[inline(always)]
     pub fn material(&self, face: u32) -> u32 {
-        self.instance.first_material + self.faces[face as usize].material
+        self.instance.first_material + self.face(face, &mut None).material
     }
 }

@@ -1,12 +1,13 @@
 //! Spreads the polygons of lines and dots to their width on the screen.
+//!
+//! No corner is kept. A stroke is spread when it is binned, and again in each tile that it reaches.
 
-use glam::{DVec2, DVec3, Vec3, Vec4Swizzles};
-use rayon::prelude::*;
+use glam::{DMat3, DVec2, DVec3, Vec4Swizzles};
 
 use super::View;
 use crate::scene::Scene;
 use crate::scene::instance::Instance;
-use crate::scene::mesh::Strokes;
+use crate::scene::mesh::strokes::{MOST_CORNERS, StrokeTriangle};
 use crate::settings::Settings;
 
 /// Beside faces, a stroke is moved toward the eye by this many of its widths. Otherwise half of one
@@ -15,61 +16,72 @@ const LIFT: f64 = 1.5;
 /// It is never moved by more than this share of its distance, however wide it is.
 const MOST_LIFT: f64 = 0.1;
 
-const STROKES_PER_TASK: usize = 1024;
+/// What a frame spreads its strokes by. Each pair is for lines and for dots.
+pub(super) struct Pen {
+    view: View,
+    from_clip: DMat3,
+    lifts: [f64; 2],
+    /// The outlines of 4, 8 and 16 corners.
+    outlines: [[Vec<DVec2>; 3]; 2],
+    /// For each material of the scene.
+    is_lit: Vec<bool>,
+}
 
-/// Adds the vertices of an instance's strokes to `positions`, spread and in world space.
-pub(super) fn spread(
-    scene: &Scene,
-    instance: &Instance,
-    has_faces: bool,
-    view: &View,
-    settings: &Settings,
-    positions: &mut Vec<DVec3>,
-) {
-    let (mesh, start) = (&instance.shape.mesh, positions.len());
-    let materials = &scene.materials[instance.first_material as usize..];
-    positions
-        .extend(mesh.positions[mesh.face_vertices()..].iter().map(|&at| instance.position(at)));
-    let from_clip = view.linear.inverse();
-    for run @ &Strokes { count, corners, are_dots, first_vertex, first_face } in &mesh.strokes {
-        let width =
-            if are_dots { settings.chosen_point_size() } else { settings.chosen_line_width() };
-        let lift = if has_faces { LIFT * width / view.scale[0].abs() } else { 0.0 };
-        let lifted = |end: DVec3| match view.perspective {
-            true => end + (view.pose.eye - end) * lift.min(MOST_LIFT),
-            false => end - from_clip.z_axis * lift,
-        };
-        let outline = outline(run, width);
-        let first = start + first_vertex - mesh.face_vertices();
-        let polygons = positions[first..][..count * corners].par_chunks_mut(corners);
-        polygons.enumerate().with_min_len(STROKES_PER_TASK).for_each(|(index, polygon)| {
-            let ends = [polygon[corners / 2], polygon[0]].map(lifted);
-            let Some(ends) = beyond_near_plane(view, ends) else { return };
-            let clips @ [a, b] = ends.map(|end| view.clip_point(end));
-            let along = (b.xy() / b.w - a.xy() / a.w).normalize_or(DVec2::X);
-            // A lit dot shows its back if its normal points away, so that it is lit as a face is.
-            let face = first_face + index * (corners - 2);
-            let is_lit = !materials[mesh.faces[face].material as usize].is_unlit;
-            let normal = Vec3::from(mesh.attributes[mesh.corners[face][0] as usize].normal);
-            let away = if view.perspective { ends[0] - view.pose.eye } else { view.pose.forward };
-            let is_back = is_lit && away.dot(instance.normal(normal).as_dvec3()) > 0.0;
-            let across = if is_back { along.perp() } else { -along.perp() };
-            for (k, (corner, offset)) in polygon.iter_mut().zip(&outline).enumerate() {
-                let end = usize::from(k < corners / 2);
-                let pixels = along * offset.x + across * offset.y;
-                *corner = ends[end] + from_clip * (pixels * clips[end].w).extend(0.0);
-            }
+impl Pen {
+    pub fn new(scene: &Scene, view: &View, settings: &Settings) -> Self {
+        let widths = [settings.chosen_line_width(), settings.chosen_point_size()];
+        let has_faces = scene.triangle_count() > 0;
+        let lift = |width: f64| if has_faces { LIFT * width / view.scale[0].abs() } else { 0.0 };
+        let outlines = [false, true].map(|is_dot| {
+            [4, 8, MOST_CORNERS]
+                .map(|corners| outline(corners, is_dot, widths[usize::from(is_dot)]))
         });
+        let is_lit = scene.materials.iter().map(|material| !material.is_unlit).collect();
+        let from_clip = view.linear.inverse();
+        Self { view: *view, from_clip, lifts: widths.map(lift), outlines, is_lit }
+    }
+
+    /// Spreads the stroke that a triangle belongs to. Returns where each corner is, in world space.
+    #[inline]
+    pub fn spread(&self, instance: &Instance, triangle: StrokeTriangle) -> impl Fn(usize) -> DVec3 {
+        let (Self { view, from_clip, .. }, mesh) = (self, &instance.shape.mesh);
+        let StrokeTriangle { stroke, polygon, .. } = triangle;
+        let kind = usize::from(stroke.is_dot());
+        let outline = &self.outlines[kind][polygon.corner_count().ilog2() as usize - 2];
+        let lifted = |end: DVec3| match view.perspective {
+            true => end + (view.pose.eye - end) * self.lifts[kind].min(MOST_LIFT),
+            false => end - from_clip.z_axis * self.lifts[kind],
+        };
+        let positions = &mesh.positions[mesh.face_vertices()..];
+        let given = stroke.positions.map(|index| instance.position(positions[index as usize]));
+        let visible = beyond_near_plane(view, given.map(lifted));
+        let ends = visible.unwrap_or(given);
+        let clips @ [a, b] = ends.map(|end| view.clip_point(end));
+        let along = match (visible, stroke.is_dot()) {
+            (None, _) => DVec2::ZERO,
+            (_, true) => DVec2::X,
+            (_, false) => (b.xy() / b.w - a.xy() / a.w).normalize_or(DVec2::X),
+        };
+        // A lit dot shows its back if its normal points away, so that it is lit as a face is.
+        let away = if view.perspective { ends[0] - view.pose.eye } else { view.pose.forward };
+        let is_back = self.is_lit[(instance.first_material + stroke.material) as usize]
+            && away.dot(instance.normal(mesh.strokes.normal(stroke)).as_dvec3()) > 0.0;
+        let across = if is_back { along.perp() } else { -along.perp() };
+        move |corner| {
+            let (end, offset) = (polygon.end_of(corner), outline[corner]);
+            let pixels = along * offset.x + across * offset.y;
+            ends[end] + *from_clip * (pixels * clips[end].w).extend(0.0)
+        }
     }
 }
 
 /// A regular polygon with two sides along x. A line's is as wide as the line, and a dot's has the
 /// area of the dot's disc. Square roots give the same bits everywhere, and sines might not.
-fn outline(&Strokes { corners, are_dots, .. }: &Strokes, width: f64) -> Vec<DVec2> {
+fn outline(corners: usize, is_dot: bool, width: f64) -> Vec<DVec2> {
     let halved = |turn: DVec2, _| (turn + DVec2::X).normalize();
     let half_step = (1..corners.ilog2()).fold(DVec2::Y, halved);
     let step = half_step.rotate(half_step);
-    let radius = match are_dots {
+    let radius = match is_dot {
         true => (std::f64::consts::TAU / (corners as f64 * step.y)).sqrt(),
         false => half_step.x.recip(),
     };
@@ -78,6 +90,7 @@ fn outline(&Strokes { corners, are_dots, .. }: &Strokes, width: f64) -> Vec<DVec
 }
 
 /// Behind the eye, an end has no place on the screen to be spread around.
+#[inline]
 fn beyond_near_plane(view: &View, ends @ [a, b]: [DVec3; 2]) -> Option<[DVec3; 2]> {
     let [of_a, of_b] = ends.map(|end| view.clip_point(end).z - view.pose.near);
     // A little beyond the plane, so that rounding leaves the whole of that end in view.

@@ -6,6 +6,7 @@ use glam::{DAffine3, DVec3};
 use super::clip::GUARD_BAND;
 use super::view::ClipPoint;
 use super::{ScreenPoint, Tiling, View};
+use crate::base::memory::{self, Shortage};
 use crate::base::simd::{dispatch, set_bits};
 
 /// A vertex's outcode has one bit for each clipping plane that the vertex is outside of.
@@ -40,7 +41,7 @@ pub(super) struct Vertex {
 
 impl Vertex {
     #[inline(always)]
-    fn new(view: &View, tiling: &Tiling, in_world: DVec3) -> Self {
+    pub fn new(view: &View, tiling: &Tiling, in_world: DVec3) -> Self {
         let clip = view.clip_point(in_world);
         let (point, outcode) = (view.screen_point(clip), outcode_of(view, tiling, clip));
         let home = tiling.sole_tile(point).filter(|_| outcode == 0).unwrap_or(NO_HOME);
@@ -68,9 +69,9 @@ pub(super) struct Task<'a> {
 
 impl Vertices {
     /// Makes room for all these positions, one run after another, and divides the work.
-    pub fn tasks<'a>(&'a mut self, runs: &[Positions<'a>]) -> Vec<Task<'a>> {
+    pub fn tasks<'a>(&'a mut self, runs: &[Positions<'a>]) -> Result<Vec<Task<'a>>, Shortage> {
         let count = runs.iter().map(|run| run.points.len()).sum();
-        self.0.resize(count, Vertex::default());
+        memory::resize(&mut self.0, count, Vertex::default())?;
         let mut rest = &mut self.0[..];
         let chunks = runs.iter().flat_map(|&Positions { points, to_world, used }| {
             points.chunks(VERTICES_PER_TASK).enumerate().map(move |(task, points)| {
@@ -82,7 +83,7 @@ impl Vertices {
             positions,
             vertices: rest.split_off_mut(..positions.points.len()).unwrap_or_default(),
         });
-        tasks.collect()
+        Ok(tasks.collect())
     }
 }
 

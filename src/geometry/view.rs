@@ -139,8 +139,11 @@ impl View {
         if is_outside(&instance.box_corners().map(|at| self.clip_point(at).xyz())) {
             return None;
         }
-        let ranges = mesh.triangles.par_iter().with_min_len(4096).filter_map(|triangle| {
-            let corners = triangle.map(|vertex| instance.position(mesh.positions[vertex as usize]));
+        let faces = (0..mesh.drawn_triangles() as u32).into_par_iter();
+        let ranges = faces.with_min_len(4096).filter_map(|face| {
+            let corners = mesh
+                .vertices(face)
+                .map(|vertex| instance.position(mesh.positions[vertex as usize]));
             let corners = corners.map(|at| self.clip_point(at).xyz());
             if is_outside(&corners) {
                 return None;

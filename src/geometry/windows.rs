@@ -8,6 +8,7 @@ use glam::DVec3;
 
 use super::bins::Batch;
 use super::clip::Clipped;
+use super::collect::Fault;
 use super::{Binned, EdgeOrigin, FaceId, ScreenPoint, Tiling, WHOLE_FACE};
 use crate::base::grid::SIDE;
 
@@ -87,12 +88,16 @@ impl Binned<'_> {
             for row in span(1) {
                 for bin in row * across + columns.start..row * across + columns.end {
                     match clipped {
-                        Some(entry) => batch.bins[bin].push(entry),
-                        None => batch.add_to_run(bin, base, id.face),
+                        Some(entry) => batch.add_entry(bin, entry),
+                        None => batch.add_to_run(bin, base, base + id.face),
                     }
                 }
             }
         });
+        if let Some(shortage) = batch.shortage {
+            self.refuse(Fault::Memory(shortage));
+            batch.clear(across * across);
+        }
         Some(Windows { batch, side, origin })
     }
 }
@@ -114,9 +119,8 @@ impl Windows {
         mut set_up: impl FnMut([ScreenPoint; 3], FaceId, [EdgeOrigin; 3]) -> T,
     ) {
         let origin = DVec3::new(self.origin[0].into(), self.origin[1].into(), 0.0);
-        into.clear();
         let bin = top / side * (SIDE / side) + left / side;
-        if !binned.admits(self.batch.load(bin)) {
+        if !binned.admits(self.batch.load(bin), into) {
             return;
         }
         for group in binned.by_instance(&self.batch.bins[bin]) {

@@ -13,9 +13,11 @@ use zip::ZipArchive;
 use super::diagnostics::Diagnostics;
 use super::format::{EXTENSIONS, READ};
 use super::input::Input;
+use super::paths::shown;
 use super::text::decode;
 use super::{content_error, has_extension, listed, one_line, quoted};
 use crate::base::error::{Error, Result};
+use crate::base::memory;
 
 /// The most bytes that are unpacked from one archive, or decompressed from one glTF file.
 pub(super) const MAX_UNPACKED: u64 = 4 << 30;
@@ -30,14 +32,24 @@ pub(super) fn too_large() -> String {
 pub(super) fn gunzip(input: &Input) -> Result<Input> {
     let unpacked = || Ok::<_, Error>(MultiGzDecoder::new(input.stream()?).take(MAX_UNPACKED + 1));
     // A gzip file states its size only modulo 4 GiB, so one that could be too large is counted.
-    if input.length.saturating_mul(BEST_RATIO) > MAX_UNPACKED
-        && io::copy(&mut unpacked()?, &mut io::sink()).map_err(input.unreadable())? > MAX_UNPACKED
-    {
-        return Err(content_error(&input.path, None, too_large()));
-    }
     let mut bytes = Vec::new();
+    let most = input.length.saturating_mul(BEST_RATIO);
+    if most > MAX_UNPACKED || memory::check(2 * most as usize).is_err() {
+        let size = io::copy(&mut unpacked()?, &mut io::sink()).map_err(input.unreadable())?;
+        if size > MAX_UNPACKED {
+            return Err(content_error(&input.path, None, too_large()));
+        }
+        bytes = room_for(&input.path, size)?;
+    }
     unpacked()?.read_to_end(&mut bytes).map_err(input.unreadable())?;
     Ok(Input::in_memory(&input.path, bytes))
+}
+
+/// An empty list with room for what a file unpacks to.
+fn room_for(path: &Path, size: u64) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    memory::reserve_exact(&mut bytes, size as usize).map_err(|it| it.of(&shown(path)))?;
+    Ok(bytes)
 }
 
 pub(super) struct Zip {
@@ -118,7 +130,7 @@ impl Zip {
         if *unpacked > MAX_UNPACKED {
             return Err(content_error(&self.path, None, too_large()));
         }
-        let mut bytes = Vec::new();
+        let mut bytes = room_for(path, size)?;
         let member =
             archive.by_index(index).map_err(|why| unreadable(io::Error::other(one_line(why))))?;
         // One byte more reaches the end, where the checksum is tested, or shows the size to be false.

@@ -7,12 +7,13 @@ use image::{DynamicImage, ImageBuffer};
 
 use super::model::check_size;
 use super::quoted;
-use super::texture::{Made, Role, from_image};
+use super::texture::{Made, Role, check_decoded, from_image};
 use crate::base::error::{Error, Result};
+use crate::base::memory;
 use crate::base::srgb;
 use crate::image::frame::pixel_count;
 use crate::scene::Scene;
-use crate::scene::build::is_drawable;
+use crate::scene::build::{is_drawable, least_bytes};
 use crate::scene::lighting::Lighting;
 use crate::scene::material::{Highlight, MapKind, Material, TextureMap};
 use crate::scene::mesh::Source;
@@ -112,6 +113,7 @@ impl TextureData {
         let image = image().filter(|_| given == needed).ok_or_else(|| {
             Error::Image(format!("a {width}x{height} texture has {needed} texels, not {given}"))
         })?;
+        check_decoded(&image)?;
         Ok(Self(from_image(image, role), role))
     }
 }
@@ -142,6 +144,7 @@ impl Scene {
     /// # Errors
     ///
     /// [`Error::Mesh`] if a value is out of range, the lengths disagree, or no face has any area.
+    /// [`Error::Resources`] if the meshes cannot fit in memory.
     pub fn from_meshes(meshes: &[MeshData]) -> Result<Self> {
         Self::new([Model::of_arrays(meshes, false)?.into()], Lighting::default())
     }
@@ -155,21 +158,25 @@ impl Model {
 
     fn of_arrays(meshes: &[MeshData], may_stretch: bool) -> Result<Self> {
         let total = |count: fn(&MeshData) -> usize| meshes.iter().map(count).sum();
-        check_size(total(|it| it.triangles.len()), total(|it| it.positions.len()))
-            .map_err(Error::Mesh)?;
+        let (triangles, positions) =
+            (total(|it| it.triangles.len()), total(|it| it.positions.len()));
+        check_size(triangles, positions).map_err(Error::Mesh)?;
+        memory::check(least_bytes(triangles, 0, positions))?;
         let (mut soup, mut names) = (Soup::default(), Vec::new());
+        memory::reserve_exact(&mut soup.triangles, triangles)?;
+        memory::reserve_exact(&mut soup.positions, positions)?;
         for (mesh, object) in meshes.iter().zip(0..) {
             let name = mesh.name.clone().unwrap_or_else(|| format!("mesh{object}"));
             if let Some(fault) = mesh.geometry_fault().or_else(|| mesh.material_fault()) {
                 return Err(Error::Mesh(format!("in the mesh {}, {fault}", quoted(&name))));
             }
-            mesh.add_to(&mut soup, object);
+            mesh.add_to(&mut soup, object)?;
             names.push(name);
         }
         let materials = meshes.iter().map(MeshData::material).collect();
         let loose = LooseModel { soup, materials, object_names: names };
         let parts = vec![loose.as_part("model".into())];
-        let model = Some(loose.prepare(parts, may_stretch)).filter(|it| it.shape.has_area());
+        let model = Some(loose.prepare(parts, may_stretch)?).filter(|it| it.shape.has_area());
         model
             .map(Self::from)
             .ok_or_else(|| Error::Mesh("nothing to draw: no face has any area".into()))
@@ -276,7 +283,7 @@ impl MeshData {
         })
     }
 
-    fn add_to(&self, soup: &mut Soup, object: u32) {
+    fn add_to(&self, soup: &mut Soup, object: u32) -> Result<()> {
         let first_position = Some(soup.positions.len());
         // As in an OBJ file, coordinates with no texture to read are no reason for a seam.
         let uvs = self.uvs.as_ref().filter(|_| self.textures().iter().any(|it| it.1.is_some()));
@@ -297,13 +304,17 @@ impl MeshData {
         }));
         if let Some(colors) = &self.vertex_colors {
             let linear = |value: f32| srgb::to_linear(value.into()) as f32;
-            soup.colors.resize(soup.positions.len(), [1.0; 3]);
+            memory::resize(&mut soup.colors, soup.positions.len(), [1.0; 3])?;
+            memory::reserve(&mut soup.colors, colors.len())?;
             soup.colors.extend(colors.iter().map(|color| color.map(linear)));
         }
         soup.positions.extend(self.positions.iter().copied().map(DVec3::from));
+        memory::reserve(&mut soup.uvs, uvs.map_or(0, Vec::len))?;
+        memory::reserve(&mut soup.normals, self.normals.as_ref().map_or(0, Vec::len))?;
         soup.uvs.extend(uvs.into_iter().flatten().copied().map(DVec2::from));
         let unit = |&normal: &[f64; 3]| DVec3::from(normal).normalize_or_zero().as_vec3();
         soup.normals.extend(self.normals.iter().flatten().map(unit));
+        Ok(())
     }
 
     fn material(&self) -> Material {

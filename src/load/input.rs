@@ -5,7 +5,9 @@ use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 
+use super::paths::shown;
 use crate::base::error::{Error, Result};
+use crate::base::memory;
 use crate::base::stream::Stream;
 
 pub(super) struct Input {
@@ -45,16 +47,18 @@ impl Input {
             return Ok(bytes[..count as usize].into());
         }
         let mut bytes = Vec::new();
-        bytes
-            .try_reserve_exact(count as usize)
-            .map_err(io::Error::from)
-            .map_err(self.unreadable())?;
+        memory::reserve_exact(&mut bytes, count as usize)
+            .map_err(|it| it.of(&shown(&self.path)))?;
         self.stream()?.take(count).read_to_end(&mut bytes).map_err(self.unreadable())?;
         Ok(bytes.into())
     }
 
     pub fn bytes(&self) -> Result<Cow<'_, [u8]>> {
         self.start(self.length)
+    }
+
+    pub fn into_bytes(mut self) -> Result<Vec<u8>> {
+        self.memory.take().map_or_else(|| Ok(self.bytes()?.into_owned()), Ok)
     }
 
     pub fn unreadable(&self) -> impl Fn(io::Error) -> Error {

@@ -53,8 +53,8 @@ impl Scene {
     /// # Errors
     ///
     /// [`Error::Read`] if the file or a model it names cannot be read. [`Error::Content`] if one is
-    /// malformed, is over a limit, or has nothing to draw. [`Error::Resources`] if its textures
-    /// cannot fit in memory.
+    /// malformed, is over a limit, or has nothing to draw. [`Error::Resources`] if its geometry
+    /// or its textures cannot fit in memory.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Self::open_with(path, LoadOptions::default())
     }
@@ -114,7 +114,7 @@ fn prepare(
     diagnostics.expect(path);
     let loose = model::read(path, options, &mut Textures::default(), diagnostics)?;
     let (weight, parts) = (loose.soup.weight(), vec![loose.as_part(model_name(path))]);
-    let prepared = loose.prepare(parts, may_stretch);
+    let prepared = loose.prepare(parts, may_stretch)?;
     check_shows(path, weight, &[&prepared], diagnostics)?;
     Ok(prepared)
 }

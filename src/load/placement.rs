@@ -11,7 +11,8 @@ use super::scene_file::{LightEntry, LightingEntry};
 use super::scene_text::{SceneText, Step};
 use super::texture::Textures;
 use super::{check_shows, content_error, has_extension, model_name, welding};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
+use crate::base::memory;
 use crate::scene::Scene;
 use crate::scene::camera::Camera;
 use crate::scene::lighting::{Light, Lighting, color_fault};
@@ -69,8 +70,10 @@ pub(super) fn open(
 
     let (placements, tracks): (Vec<_>, Vec<_>) =
         place(path, &objects, diagnostics)?.into_iter().unzip();
-    let scene = Scene::new(placements, lighting.unwrap_or_default())
-        .map_err(|why| content_error(path, None, why.to_string()))?;
+    let scene = Scene::new(placements, lighting.unwrap_or_default()).map_err(|why| match why {
+        Error::Resources(_) => why,
+        _ => content_error(path, None, why.to_string()),
+    })?;
     let objects = file.objects.into();
     let mut scene = Scene { camera, sequence, settings, has_background, objects, ..scene };
     scene.animate(tracks.into_iter().enumerate().filter_map(|(k, it)| Some((k, it?))).collect());
@@ -94,11 +97,12 @@ fn place(
         if uses.len() > 1 || !uses[0].is_weldable {
             let parts = vec![loose.as_part(model_name(path))];
             let may_stretch = uses.iter().any(|object| object.track.may_stretch());
-            shared.insert(source, Model::from(loose.clone().prepare(parts, may_stretch)));
+            memory::check(loose.soup.bytes())?;
+            shared.insert(source, Model::from(loose.clone().prepare(parts, may_stretch)?));
         }
         read.insert(source, loose);
     }
-    let weld = |objects| weld(objects, &read).map_err(|why| content_error(scene, None, why));
+    let weld = |objects| weld(scene, objects, &read);
     let placements = objects.iter().map(|object| match shared.get(&object.source) {
         Some(model) => Ok(Placement { model: model.clone(), to_world: object.track.pose(0) }),
         None => weld(std::slice::from_ref(object)),
@@ -114,7 +118,7 @@ fn place(
 
     let (mut runs, mut first) = (Vec::new(), 0);
     for alike in objects.chunk_by(|a, b| a.is_weldable && b.is_weldable) {
-        runs.extend(welding::runs(&placements[first..][..alike.len()], first));
+        runs.extend(welding::runs(&placements[first..][..alike.len()], first)?);
         first += alike.len();
     }
     let tracks = objects.iter().map(|it| (it.track.frame_count() > 0).then(|| it.track.clone()));
@@ -128,15 +132,17 @@ fn place(
 
 /// One mesh of all these objects, in world space.
 fn weld(
+    scene: &Path,
     objects: &[Object],
     read: &BTreeMap<&Source, LooseModel>,
-) -> std::result::Result<Placement, String> {
+) -> Result<Placement> {
     let soups = || objects.iter().map(|object| &read[&object.source].soup);
     let triangles = soups().map(|soup| soup.weight()).sum();
-    check_size(triangles, soups().map(|soup| soup.longest_table()).sum())?;
+    check_size(triangles, soups().map(|soup| soup.longest_table()).sum())
+        .map_err(|why| content_error(scene, None, why))?;
     let (mut whole, mut parts, mut first_materials) =
         (LooseModel::default(), Vec::new(), BTreeMap::new());
-    whole.soup.triangles.reserve_exact(triangles);
+    memory::reserve_exact(&mut whole.soup.triangles, soups().map(|it| it.triangles.len()).sum())?;
     for Object { source, track, .. } in objects {
         let model = &read[source];
         let first_material = *first_materials.entry(source).or_insert_with(|| {
@@ -144,11 +150,11 @@ fn weld(
             (whole.materials.len() - model.materials.len()) as u32
         });
         let first_object = whole.object_names.len() as u32;
-        whole.soup.append(&model.soup, track.pose(0), first_object, first_material);
+        whole.soup.append(&model.soup, track.pose(0), first_object, first_material)?;
         whole.object_names.extend_from_slice(&model.object_names);
         parts.push(model.as_part(model_name(&source.0)));
     }
-    Ok(Model::from(whole.prepare(parts, false)).into())
+    Ok(Model::from(whole.prepare(parts, false)?).into())
 }
 
 fn model_path(scene: &Path, object: &ObjectEntry) -> std::result::Result<PathBuf, String> {

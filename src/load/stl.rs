@@ -15,6 +15,8 @@ use super::polygon::Triangulator;
 use super::text::{Statements, starts_comment_line};
 use super::{content_error, counted, quoted};
 use crate::base::error::Result;
+use crate::base::memory;
+use crate::scene::build::least_bytes;
 use crate::scene::material::Material;
 use crate::scene::mesh::Source;
 use crate::scene::model::LooseModel;
@@ -39,6 +41,7 @@ pub(super) fn read_binary(context: &mut Context) -> Result<LooseModel> {
     // A program that writes as it goes may never come back to fill the count in.
     let count = if stated == 0 { held } else { stated };
     check_size(count, 0).map_err(|why| context.fault(why))?;
+    memory::check(least_bytes(count, 0, 3 * count))?;
     if count < held {
         context.warn(format!(
             "skipped what follows the {} that it states",
@@ -46,8 +49,8 @@ pub(super) fn read_binary(context: &mut Context) -> Result<LooseModel> {
         ));
     }
     let (mut soup, mut words) = (Soup::default(), Vec::with_capacity(count));
-    soup.positions.reserve_exact(3 * count);
-    soup.triangles.reserve_exact(count);
+    memory::reserve_exact(&mut soup.positions, 3 * count)?;
+    memory::reserve_exact(&mut soup.triangles, count)?;
     for face in 0..count as u32 {
         let mut facet = [0; FACET];
         stream.read_exact(&mut facet).map_err(input.unreadable())?;
@@ -58,6 +61,8 @@ pub(super) fn read_binary(context: &mut Context) -> Result<LooseModel> {
         words.push(u16::from_le_bytes([facet[48], facet[49]]));
     }
     if !context.options.ignore_vertex_colors {
+        // A facet's colour, and those of its three corners.
+        memory::check(count * size_of::<[[f32; 3]; 4]>())?;
         soup.colors = linear_colors(colors(&header, &words), context)
             .into_iter()
             .flat_map(|it| [it; 3])
@@ -110,7 +115,7 @@ pub(super) fn read_text(context: &mut Context) -> Result<LooseModel> {
                         words.next().ok_or_else(|| at_line("`vertex` needs 3 numbers".into()))?;
                     position[axis] = numbers.parse(word, statement.line).map_err(at_line)?;
                 }
-                soup.positions.push(position);
+                memory::push(&mut soup.positions, position)?;
             }
             "endloop" | "endfacet" | "endsolid" | "end" if first < soup.positions.len() => {
                 if let Some(name) = name.take().or(object_names.is_empty().then(String::new)) {
@@ -124,6 +129,7 @@ pub(super) fn read_text(context: &mut Context) -> Result<LooseModel> {
                 let triangles = if outline.len() < 3 { &[] } else { triangulator.split(outline) };
                 let loose =
                     |it: &[u32; 3]| LooseTriangle::plain(it.map(|k| first as u32 + k), 0, source);
+                memory::reserve(&mut soup.triangles, triangles.len())?;
                 soup.triangles.extend(triangles.iter().map(loose));
                 (first, faces) = (soup.positions.len(), faces + 1);
             }

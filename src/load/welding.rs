@@ -7,6 +7,7 @@ use std::ops::Range;
 use glam::DVec3;
 use rayon::prelude::*;
 
+use crate::base::memory::{self, Shortage};
 use crate::scene::mesh::NO_FACE;
 use crate::scene::model::Placement;
 use crate::scene::soup::MAX_TRIANGLES;
@@ -17,16 +18,20 @@ const MOST_BORDERS: usize = 1 << 24;
 
 /// The runs of placements to weld, in order. Each reaches from one that shares a border edge with
 /// another to that other, since the order of faces must not change. `first` is added to them.
-pub(super) fn runs(placements: &[Placement], first: usize) -> Vec<Range<usize>> {
+pub(super) fn runs(placements: &[Placement], first: usize) -> Result<Vec<Range<usize>>, Shortage> {
     let meshes = || placements.iter().map(|it| &it.model.0.shape.mesh);
-    if placements.len() < 2 || meshes().map(|it| it.triangles.len()).sum::<usize>() > MAX_TRIANGLES
+    if placements.len() < 2
+        || meshes().map(|it| it.drawn_triangles()).sum::<usize>() > MAX_TRIANGLES
     {
-        return Vec::new();
+        return Ok(Vec::new());
     }
     let of_all = || placements.par_iter().enumerate();
-    if of_all().map(|(_, it)| borders(it).count()).sum::<usize>() > MOST_BORDERS {
-        return Vec::new();
+    let count: usize = of_all().map(|(_, it)| borders(it).count()).sum();
+    if count > MOST_BORDERS {
+        return Ok(Vec::new());
     }
+    // The threads' own lists, which grow by doubling, are held while they are joined.
+    memory::check(3 * count * size_of::<(u64, usize)>())?;
     let keyed = of_all().flat_map_iter(|(index, placement)| {
         borders(placement).map(move |ends| {
             let [a, b] = ends.map(|end| hash(placement.to_world.transform_point3(end)));
@@ -48,13 +53,13 @@ pub(super) fn runs(placements: &[Placement], first: usize) -> Vec<Range<usize>> 
             None => runs.push(first + index..first + last + 1),
         }
     }
-    runs
+    Ok(runs)
 }
 
 /// The ends of each edge that has no neighbour, in the model's space.
 fn borders(placement: &Placement) -> impl Iterator<Item = [DVec3; 2]> {
     let mesh = &placement.model.0.shape.mesh;
-    let faces = mesh.faces[..mesh.face_triangles()].iter().zip(&mesh.triangles);
+    let faces = mesh.faces.iter().zip(&mesh.triangles);
     faces.flat_map(move |(face, vertices)| {
         let open = (0..3).filter(|&k| face.neighbours[k] == NO_FACE);
         open.map(|k| [k, (k + 1) % 3].map(|end| mesh.positions[vertices[end] as usize]))

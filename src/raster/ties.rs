@@ -39,7 +39,7 @@ impl Tile<'_> {
     fn extent(&self, pair: [&Triangle; 2], depth: f64) -> f64 {
         let corners = pair.map(|triangle| {
             let seen = self.seen(triangle);
-            let vertices = seen.mesh.triangles[triangle.id.face as usize];
+            let vertices = seen.mesh.vertices(triangle.id.face);
             vertices.map(|vertex| seen.instance.position(seen.mesh.positions[vertex as usize]))
         });
         let size = corners.map(|[a, b, c]| a.min(b).min(c).distance(a.max(b).max(c)));

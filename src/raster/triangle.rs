@@ -74,8 +74,7 @@ impl Triangle {
     /// Sets up the triangles of the tile at `origin`, in file order.
     #[expect(clippy::redundant_closure, reason = "Only a closure can be marked for inlining.")]
     pub fn set_up_all(job: &Job, tile: usize, origin: [i32; 2], into: &mut Vec<Self>) {
-        into.clear();
-        if job.geometry.admits(job.geometry.load(tile)) {
+        if job.geometry.admits(job.geometry.load(tile), into) {
             dispatch!(job.simd, _simd => job.geometry.collect(
                 tile,
                 origin,

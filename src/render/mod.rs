@@ -270,8 +270,8 @@ impl Renderer {
             let tiling = Tiling::new(settings.size, apron).within(settings.region);
             if last.is_none_or(|(_, own)| own != apron) {
                 geometry.lay_out(scene, view, &tiling, settings, *simd);
-                geometry.transform(scene, view, &tiling, *simd);
-                geometry.bin(scene, view, &tiling, settings.cull, *simd);
+                geometry.transform(scene, view, &tiling, *simd)?;
+                geometry.bin(scene, view, &tiling, settings.cull, *simd)?;
             }
             *binned_for = Some((*view, apron));
             let geometry = &geometry.binned(scene, view);

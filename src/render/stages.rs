@@ -47,10 +47,13 @@ fn time_frame(
             None => times.push((stage, start.elapsed())),
         }
     };
+    const FITTED: &str = "the frame's own geometry fitted in memory";
     let &Job { scene, view, settings, simd, .. } = job;
     time("cull", &mut || geometry.lay_out(scene, view, tiling, settings, simd));
-    time("transform", &mut || geometry.transform(scene, view, tiling, simd));
-    time("clip and bin", &mut || geometry.bin(scene, view, tiling, settings.cull, simd));
+    time("transform", &mut || geometry.transform(scene, view, tiling, simd).expect(FITTED));
+    time("clip and bin", &mut || {
+        geometry.bin(scene, view, tiling, settings.cull, simd).expect(FITTED)
+    });
 
     let mut image = vec![1u32; tiling.size[0] * tiling.size[1]];
     let canvas = Canvas::new(&mut image, *tiling, [0.0, 0.0, 0.0, 1.0], job.simd);

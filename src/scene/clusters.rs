@@ -29,7 +29,7 @@ pub(crate) struct Part {
 /// The parts hold every face, but no line or dot.
 pub(super) fn parts(mesh: &Mesh) -> Vec<Part> {
     let (mut runs, mut first, mut reach) = (Vec::<Range<usize>>::new(), 0, 0);
-    for (index, face) in mesh.faces[..mesh.face_triangles()].iter().enumerate() {
+    for (index, face) in mesh.faces.iter().enumerate() {
         let neighbours = face.neighbours.into_iter().filter(|&it| it != NO_FACE);
         reach = neighbours.fold(reach.max(index), |reach, it| reach.max(it as usize));
         if reach == index {

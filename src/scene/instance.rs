@@ -14,6 +14,7 @@ use super::model::{Model, Placement};
 use super::shape::Shape;
 use super::solids::Solids;
 use super::stretch::{MOST_STRETCHED, Stretch};
+use crate::base::memory::{self, Shortage};
 
 /// The most triangles in all the placements of a scene.
 pub(crate) const MAX_PLACED_TRIANGLES: usize = 1_000_000_000;
@@ -64,7 +65,7 @@ impl Instance {
     /// Where a face came from, with its object counted through the whole scene.
     #[inline]
     pub fn source(&self, face: u32) -> Source {
-        let Source { object, face } = self.shape.mesh.sources[face as usize];
+        let Source { object, face } = self.shape.mesh.source(face);
         Source { object: self.first_object + object, face }
     }
 
@@ -102,7 +103,8 @@ pub(super) fn models_of(placements: &[Placement]) -> impl Iterator<Item = &Model
 }
 
 /// The instances of these placements, and whether there was room for all their stretched shapes.
-pub(super) fn instances(placements: &[Placement]) -> (Vec<Instance>, bool) {
+pub(super) fn instances(placements: &[Placement]) -> Result<(Vec<Instance>, bool), Shortage> {
+    memory::check(placements.len() * (size_of::<Instance>() + size_of::<Option<Stretch>>()))?;
     let (mut first_materials, mut materials) = (HashMap::new(), 0);
     for model in models_of(placements) {
         first_materials.insert(model.id(), materials);
@@ -118,14 +120,18 @@ pub(super) fn instances(placements: &[Placement]) -> (Vec<Instance>, bool) {
     for (placement, Placement { model, to_world }) in placements.iter().enumerate() {
         let (own, mut to_world) = (&model.0, *to_world);
         let (mut shape, mut turn) = (own.shape.clone(), to_world.matrix3);
-        if let Some(stretch) = stretches[placement].filter(|_| has_room) {
-            let make = || own.stretches.as_ref()?.shape(stretch, &own.shape.mesh, &own.materials);
-            if let Some(made) = stretched.entry((model.id(), stretch)).or_insert_with(make) {
-                (shape, turn) = (made.clone(), turn * stretch.matrix().inverse());
+        if let Some((stretch, maker)) =
+            stretches[placement].zip(own.stretches.as_ref()).filter(|_| has_room)
+        {
+            let make = || maker.shape(stretch, &own.shape.mesh, &own.materials);
+            if let Some(made) =
+                stretched.entry((model.id(), stretch)).or_insert_with(make).clone()?
+            {
+                (shape, turn) = (made, turn * stretch.matrix().inverse());
             }
         }
         if turn.determinant() < 0.0 {
-            shape = shape.mirrored();
+            shape = shape.mirrored()?;
             (to_world.matrix3.x_axis, turn.x_axis) = (-to_world.matrix3.x_axis, -turn.x_axis);
         }
         let patches = shape.patch_count;
@@ -142,7 +148,7 @@ pub(super) fn instances(placements: &[Placement]) -> (Vec<Instance>, bool) {
         first_object += own.object_names.len() as u32;
         first_patch += patches;
     }
-    (all, has_room)
+    Ok((all, has_room))
 }
 
 /// What counts against [`MOST_STRETCHED`].

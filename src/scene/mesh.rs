@@ -1,17 +1,24 @@
 //! All the triangles of a model, in its own space and in file order.
 
+pub(crate) mod strokes;
+
 use glam::DVec3;
+
+use crate::base::memory::bytes_of;
+use crate::base::simd::each;
+use strokes::Strokes;
 
 /// Stands for a missing neighbour.
 pub(crate) const NO_FACE: u32 = u32::MAX;
 
 /// Triangles, with what the methods need to know of how they join.
 ///
-/// `triangles`, `corners`, `faces` and `sources` have one entry for each triangle.
+/// `triangles`, `corners`, `faces` and `sources` have one entry for each triangle of a face. Those
+/// of strokes are numbered after them and are not stored, so read any triangle through a method.
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Mesh {
-    /// Finite, and each used by some triangle. Those of faces are distinct.
+    /// Finite, and each used. Those of faces come first and are distinct; then those of strokes.
     pub positions: Vec<DVec3>,
     /// Three distinct indices into `positions`.
     pub triangles: Vec<[u32; 3]>,
@@ -26,19 +33,61 @@ pub(crate) struct Mesh {
     pub one_sided: Vec<bool>,
     /// For each triangle of a face, if any has a normal map.
     pub tangents: Vec<[Tangent; 3]>,
-    /// The lines and the dots, whose vertices and triangles come last.
-    pub strokes: Vec<Strokes>,
+    pub strokes: Strokes,
 }
 
 impl Mesh {
     /// How many triangles belong to faces, and not to strokes.
+    #[inline(always)]
     pub fn face_triangles(&self) -> usize {
-        self.strokes.first().map_or(self.triangles.len(), |strokes| strokes.first_face)
+        self.triangles.len()
     }
 
     /// The same for the positions.
     pub fn face_vertices(&self) -> usize {
-        self.strokes.first().map_or(self.positions.len(), |strokes| strokes.first_vertex)
+        self.strokes.first_vertex
+    }
+
+    /// How many triangles are drawn, those of strokes included.
+    pub fn drawn_triangles(&self) -> usize {
+        self.face_triangles() + self.strokes.triangle_count()
+    }
+
+    /// The memory that a copy of it takes.
+    pub fn bytes(&self) -> usize {
+        let Strokes { list, colors, normals, uvs, .. } = &self.strokes;
+        (bytes_of(&self.positions) + bytes_of(&self.triangles) + bytes_of(&self.attributes))
+            + (bytes_of(&self.corners) + bytes_of(&self.faces) + bytes_of(&self.sources))
+            + (bytes_of(&self.one_sided) + bytes_of(&self.tangents))
+            + (bytes_of(list) + bytes_of(colors) + bytes_of(normals) + bytes_of(uvs))
+    }
+
+    /// The attributes at a triangle's corners. A stroke's are not stored, so they go into `room`.
+    #[inline(always)]
+    pub fn attributes_of<'a>(
+        &'a self,
+        face: u32,
+        room: &'a mut Option<[Attributes; 3]>,
+    ) -> [&'a Attributes; 3] {
+        match self.corners.get(face as usize) {
+            Some(corners) => each(|k| &self.attributes[corners[k] as usize]),
+            None => room.insert(self.strokes.attributes(face)).each_ref(),
+        }
+    }
+
+    /// A triangle's corners, as indices into `positions`. Those of a stroke lie at its two ends.
+    #[inline]
+    pub fn vertices(&self, face: u32) -> [u32; 3] {
+        self.triangles.get(face as usize).copied().unwrap_or_else(|| {
+            let (triangle, first) = (self.strokes.triangle(face), self.face_vertices() as u32);
+            triangle.ends().map(|end| first + triangle.stroke.positions[end])
+        })
+    }
+
+    #[inline]
+    pub fn source(&self, face: u32) -> Source {
+        let stored = self.sources.get(face as usize).copied();
+        stored.unwrap_or_else(|| self.strokes.triangle(face).stroke.source)
     }
 
     /// Whether `other` has edge `k` of a face the other way round, so that the two wind alike.
@@ -51,18 +100,6 @@ impl Mesh {
 
 /// The direction in which u grows, and a sign: v grows along that times normal × tangent.
 pub(crate) type Tangent = [f32; 4];
-
-/// A run of lines, or of dots. Each is a polygon whose width is settled frame by frame.
-#[derive(Clone, Copy, Debug)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Strokes {
-    pub count: usize,
-    /// Of each polygon: 4, 8 or 16.
-    pub corners: usize,
-    pub are_dots: bool,
-    pub first_vertex: usize,
-    pub first_face: usize,
-}
 
 /// What is interpolated across a face. Every value is finite.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -117,7 +117,7 @@ impl Scene {
     /// # Errors
     ///
     /// [`Error::Mesh`] if there is no placement, or they are over a limit. [`Error::Settings`] if a
-    /// light is impossible.
+    /// light is impossible. [`Error::Resources`] if they cannot fit in memory.
     pub fn new(
         placements: impl IntoIterator<Item = Placement>,
         lighting: Lighting,
@@ -126,7 +126,7 @@ impl Scene {
         let placements: Vec<Placement> = placements.into_iter().collect();
         let models = || placements.iter().map(|it| &it.model.0);
         // An object with no triangle still takes a number.
-        let sizes = models().map(|it| it.shape.mesh.triangles.len().max(it.object_names.len()));
+        let sizes = models().map(|it| it.shape.mesh.drawn_triangles().max(it.object_names.len()));
         if sizes.sum::<usize>() > MAX_PLACED_TRIANGLES {
             let fault = format!("over the limit of {MAX_PLACED_TRIANGLES} placed triangles");
             return Err(Error::Mesh(fault));
@@ -158,7 +158,7 @@ impl Scene {
     /// Works out all that depends on the placements' matrices.
     fn arrange(&mut self) -> Result<()> {
         let has_room;
-        (self.instances, has_room) = instance::instances(&self.placements);
+        (self.instances, has_room) = instance::instances(&self.placements)?;
         let message = "too many placements are scaled unevenly for each to get normals of its own; \
             they take those of their models, so their shading may differ a little";
         let warning = Warning { path: None, line: None, message: message.into() };

@@ -55,11 +55,11 @@ impl LooseModel {
     }
 
     /// `may_stretch` says whether it could be placed with an uneven scale.
-    pub fn prepare(self, parts: Vec<Part>, may_stretch: bool) -> Prepared {
+    pub fn prepare(self, parts: Vec<Part>, may_stretch: bool) -> Result<Prepared> {
         let Self { soup, mut materials, object_names } = self;
-        let stretches = may_stretch.then(|| Stretches::if_needed(&soup, &materials)).flatten();
-        let shape = Arc::new(Shape::new(build_mesh(soup, &mut materials)));
-        Prepared { shape, materials, object_names, parts, stretches, warnings: Vec::new() }
+        let stretches = if may_stretch { Stretches::if_needed(&soup, &materials)? } else { None };
+        let shape = Arc::new(Shape::new(build_mesh(soup, &mut materials)?));
+        Ok(Prepared { shape, materials, object_names, parts, stretches, warnings: Vec::new() })
     }
 }
 

@@ -10,6 +10,7 @@ use super::extent::{Bounds, bounds_of};
 use super::material::Material;
 use super::mesh::{Mesh, Tangent};
 use super::solids::Solids;
+use crate::base::memory::{self, Shortage};
 
 #[derive(Debug)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
@@ -32,7 +33,7 @@ impl Shape {
     pub fn new(mesh: Mesh) -> Self {
         Self {
             bounds: bounds_of(mesh.positions.iter().copied()),
-            patch_count: mesh.faces.iter().map(|face| face.patch + 1).max().unwrap_or(0),
+            patch_count: mesh.strokes.first_patch + mesh.strokes.list.len() as u32,
             mesh,
             chart_margins: OnceLock::new(),
             solids: OnceLock::new(),
@@ -59,8 +60,11 @@ impl Shape {
 
     /// The same with x negated, and with its front faces still in front. A placement that mirrors
     /// draws this one, so no later stage has to know of mirrors.
-    pub fn mirrored(&self) -> Arc<Self> {
-        self.mirrored.get_or_init(|| Arc::new(Self::new(mirror(self.mesh.clone())))).clone()
+    pub fn mirrored(&self) -> Result<Arc<Self>, Shortage> {
+        if self.mirrored.get().is_none() {
+            memory::check(self.mesh.bytes())?;
+        }
+        Ok(self.mirrored.get_or_init(|| Arc::new(Self::new(mirror(self.mesh.clone())))).clone())
     }
 
     /// A line or a dot always has some, on the screen.
@@ -77,6 +81,7 @@ fn mirror(mut mesh: Mesh) -> Mesh {
     mesh.positions.iter_mut().for_each(|at| at.x = -at.x);
     mesh.attributes.iter_mut().for_each(|it| it.normal[0] = -it.normal[0]);
     // A stroke gets its winding when it is spread.
+    mesh.strokes.normals.iter_mut().for_each(|normal| normal.x = -normal.x);
     for index in 0..mesh.face_triangles() {
         mesh.triangles[index].swap(1, 2);
         mesh.corners[index].swap(1, 2);

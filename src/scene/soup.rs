@@ -3,6 +3,7 @@
 use glam::{DAffine3, DMat3, DVec2, DVec3, Vec3};
 
 use super::mesh::{Source, Tangent};
+use crate::base::memory::{self, Shortage, bytes_of};
 
 /// Stands for a texture coordinate or a normal that a corner does not have.
 pub(crate) const ABSENT: u32 = u32::MAX;
@@ -35,10 +36,24 @@ pub(crate) struct Soup {
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct LooseStroke {
     pub positions: [u32; 2],
-    /// It may be [`ABSENT`].
+    /// Each may be [`ABSENT`].
+    pub uvs: [u32; 2],
+    /// It may be [`ABSENT`]. Only a dot is lit by one.
     pub normal: u32,
     pub material: u32,
     pub source: Source,
+}
+
+impl LooseStroke {
+    /// One with no texture coordinates and no normal.
+    pub fn plain(positions: [u32; 2], material: u32, source: Source) -> Self {
+        Self { positions, uvs: [ABSENT; 2], normal: ABSENT, material, source }
+    }
+
+    #[inline]
+    pub fn is_dot(&self) -> bool {
+        self.positions[0] == self.positions[1]
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -76,22 +91,47 @@ impl Smoothing {
 }
 
 impl Soup {
-    /// Makes a dot of each position, in object 0. Normals count if there is one for each.
-    pub fn make_dots(&mut self, material: u32) {
-        let has_normals = self.normals.len() == self.positions.len();
+    /// Makes a dot of each position, in object 0. Normals and texture coordinates count if there is
+    /// one for each.
+    pub fn make_dots(&mut self, material: u32) -> Result<(), Shortage> {
+        self.shrink_to_fit();
+        memory::reserve_exact(&mut self.strokes, self.positions.len())?;
+        let [has_uvs, has_normals] =
+            [self.uvs.len(), self.normals.len()].map(|count| count == self.positions.len());
         self.strokes.extend((0..self.positions.len() as u32).map(|index| LooseStroke {
-            positions: [index; 2],
+            uvs: [if has_uvs { index } else { ABSENT }; 2],
             normal: if has_normals { index } else { ABSENT },
-            material,
-            source: Source { object: 0, face: index },
+            ..LooseStroke::plain([index; 2], material, Source { object: 0, face: index })
         }));
+        Ok(())
+    }
+
+    /// The memory that a copy of it takes.
+    pub fn bytes(&self) -> usize {
+        let Self { positions, colors, uvs, normals, tangents, triangles, strokes } = self;
+        (bytes_of(positions) + bytes_of(colors) + bytes_of(uvs) + bytes_of(normals))
+            + (bytes_of(tangents) + bytes_of(triangles) + bytes_of(strokes))
+    }
+
+    /// Gives back the room that its tables kept for growing.
+    pub fn shrink_to_fit(&mut self) {
+        self.positions.shrink_to_fit();
+        self.colors.shrink_to_fit();
+        self.uvs.shrink_to_fit();
+        self.normals.shrink_to_fit();
+        self.tangents.shrink_to_fit();
+        self.triangles.shrink_to_fit();
+        self.strokes.shrink_to_fit();
     }
 
     /// The texture coordinate of corner `3t + k`; zero if it is absent or unusable.
     pub fn uv(&self, corner: u32) -> DVec2 {
         let index = self.triangles[corner as usize / 3].uvs[corner as usize % 3];
-        let uv = self.uvs.get(index as usize).copied();
-        uv.filter(|uv| uv.as_vec2().is_finite()).unwrap_or_default()
+        self.usable_uv(index).unwrap_or_default()
+    }
+
+    pub fn usable_uv(&self, index: u32) -> Option<DVec2> {
+        self.uvs.get(index as usize).copied().filter(|uv| uv.as_vec2().is_finite())
     }
 
     /// The given normal of corner `3t + k`, at unit length.
@@ -134,10 +174,22 @@ impl Soup {
 
     /// Adds a copy of `other`, moved by an invertible `transform`, with its objects numbered
     /// from `object` and its materials from `material`.
-    pub fn append(&mut self, other: &Self, transform: DAffine3, object: u32, material: u32) {
+    pub fn append(
+        &mut self,
+        other: &Self,
+        transform: DAffine3,
+        object: u32,
+        material: u32,
+    ) -> Result<(), Shortage> {
+        memory::reserve(&mut self.positions, other.positions.len())?;
+        memory::reserve(&mut self.uvs, other.uvs.len())?;
+        memory::reserve(&mut self.normals, other.normals.len())?;
+        memory::reserve(&mut self.triangles, other.triangles.len())?;
+        memory::reserve(&mut self.strokes, other.strokes.len())?;
         let is_mirrored = transform.matrix3.determinant() < 0.0;
         if !other.tangents.is_empty() {
-            self.tangents.resize(self.normals.len(), [0.0; 4]);
+            memory::resize(&mut self.tangents, self.normals.len(), [0.0; 4])?;
+            memory::reserve(&mut self.tangents, other.tangents.len())?;
             self.tangents.extend(other.tangents.iter().take(other.normals.len()).map(|tangent| {
                 let along = transform.matrix3 * Vec3::from_slice(tangent).as_dvec3();
                 let sign = if is_mirrored { -tangent[3] } else { tangent[3] };
@@ -147,7 +199,8 @@ impl Soup {
         let [positions, uvs, normals] =
             [self.positions.len(), self.uvs.len(), self.normals.len()].map(|count| count as u32);
         if !other.colors.is_empty() {
-            self.colors.resize(self.positions.len(), [1.0; 3]);
+            memory::resize(&mut self.colors, self.positions.len(), [1.0; 3])?;
+            memory::reserve(&mut self.colors, other.colors.len())?;
             self.colors.extend(other.colors.iter().take(other.positions.len()));
         }
         self.positions.extend(other.positions.iter().map(|&at| transform.transform_point3(at)));
@@ -175,9 +228,11 @@ impl Soup {
         }));
         self.strokes.extend(other.strokes.iter().map(|stroke| LooseStroke {
             positions: stroke.positions.map(|index| index + positions),
+            uvs: stroke.uvs.map(|index| index.saturating_add(uvs)),
             normal: stroke.normal.saturating_add(normals),
             material: stroke.material + material,
             source: Source { object: stroke.source.object + object, ..stroke.source },
         }));
+        Ok(())
     }
 }

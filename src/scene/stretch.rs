@@ -14,6 +14,7 @@ use super::material::{MapKind, Material};
 use super::mesh::Mesh;
 use super::shape::Shape;
 use super::soup::Soup;
+use crate::base::memory::{self, Shortage};
 
 /// The most triangles in a scene's stretched shapes, beyond one for each model: some 200 MB.
 pub(super) const MOST_STRETCHED: usize = 2_000_000;
@@ -73,15 +74,19 @@ pub(crate) struct Stretches {
 
 impl Stretches {
     /// `None` if the soup has all its normals and tangents.
-    pub(super) fn if_needed(soup: &Soup, materials: &[Material]) -> Option<Self> {
+    pub(super) fn if_needed(soup: &Soup, materials: &[Material]) -> Result<Option<Self>, Shortage> {
         let is_needed = soup.triangles.iter().any(|triangle| {
             let is_bumpy = materials[triangle.material as usize].map(MapKind::Normal).is_some();
             triangle.normals.iter().any(|&normal| {
                 soup.unit_normal(normal).is_none() || is_bumpy && soup.tangent(normal).is_none()
             })
         });
+        if !is_needed {
+            return Ok(None);
+        }
+        memory::check(soup.bytes())?;
         let given_materials = materials.len();
-        is_needed.then(|| Self { soup: soup.clone(), given_materials, made: Mutex::default() })
+        Ok(Some(Self { soup: soup.clone(), given_materials, made: Mutex::default() }))
     }
 
     /// A shape with the positions of `plain`, and the normals and tangents of its stretched self.
@@ -91,24 +96,25 @@ impl Stretches {
         stretch: Stretch,
         plain: &Mesh,
         materials: &[Material],
-    ) -> Option<Arc<Shape>> {
+    ) -> Result<Option<Arc<Shape>>, Shortage> {
         let made = || self.made.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(shape) = made().get(&stretch) {
-            return Some(shape.clone());
+            return Ok(Some(shape.clone()));
         }
         // No lock is held here, since a thread that waits for parallel work takes up other work.
         let mut soup = Soup::default();
-        soup.append(&self.soup, DAffine3::from_mat3(stretch.matrix()), 0, 0);
-        let mesh = build_mesh(soup, &mut materials[..self.given_materials].to_vec());
-        if mesh.triangles != plain.triangles {
-            return None;
+        soup.append(&self.soup, DAffine3::from_mat3(stretch.matrix()), 0, 0)?;
+        let mut mesh = build_mesh(soup, &mut materials[..self.given_materials].to_vec())?;
+        if mesh.triangles != plain.triangles || mesh.positions.len() != plain.positions.len() {
+            return Ok(None);
         }
-        let shape = Arc::new(Shape::new(Mesh { positions: plain.positions.clone(), ..mesh }));
+        mesh.positions.copy_from_slice(&plain.positions);
+        let shape = Arc::new(Shape::new(mesh));
         let mut made = made();
         // Even a tiny shape takes as much memory as some hundred triangles.
         if made.len() * (plain.triangles.len() + 100) > MOST_STRETCHED {
             made.clear();
         }
-        Some(made.entry(stretch).or_insert(shape).clone())
+        Ok(Some(made.entry(stretch).or_insert(shape).clone()))
     }
 }

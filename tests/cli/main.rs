@@ -11,6 +11,7 @@ mod filter;
 mod first_look;
 mod flags;
 mod images;
+mod memory;
 mod moving;
 mod overwrites;
 mod report;

@@ -12,6 +12,7 @@ use serde_json::Value;
 use super::document::{Document, item};
 use super::{Outcome, meshopt};
 use crate::base::error::Result;
+use crate::base::memory::{self, Shortage};
 use crate::load::archive::{MAX_UNPACKED, too_large};
 use crate::load::confinement::Purpose;
 use crate::load::model::Context;
@@ -63,6 +64,8 @@ pub(super) struct Data<'a> {
     /// For each view that is compressed, its bytes.
     decompressed: Vec<OnceCell<Outcome<Vec<u8>>>>,
     unpacked: Cell<u64>,
+    /// Set if a step has failed for want of memory, and not for a fault of the file.
+    pub shortage: Cell<Option<Shortage>>,
 }
 
 impl<'a> Data<'a> {
@@ -74,6 +77,8 @@ impl<'a> Data<'a> {
         let (mut finder, mut buffers) = (Finder::new(context.store, Purpose::Data), Vec::new());
         let mut read = 0u64;
         for (index, buffer) in document.buffers.iter().enumerate() {
+            // Base64 holds three bytes in four letters.
+            memory::check(buffer.uri.as_ref().map_or(0, |uri| uri.len() / 4 * 3))?;
             let bytes = match buffer.uri.as_deref().map(|uri| resolve(uri, &mut finder, context)) {
                 None => {
                     binary.filter(|_| index == 0).map(Cow::from).ok_or("it has no `uri`".into())
@@ -89,20 +94,40 @@ impl<'a> Data<'a> {
                             MAX_UNPACKED >> 28
                         )));
                     }
-                    Ok(input.bytes()?.into_owned().into())
+                    Ok(input.into_bytes()?.into())
                 }
                 Some(Err(why)) => Err(why),
             };
             buffers.push(bytes.map_err(|why| format!("buffer {index} cannot be read: {why}")));
         }
         let decompressed = document.views.iter().map(|_| OnceCell::new()).collect();
-        Ok(Self { document, buffers, decompressed, unpacked: Cell::new(0) })
+        Ok(Self {
+            document,
+            buffers,
+            decompressed,
+            unpacked: Cell::new(0),
+            shortage: Cell::new(None),
+        })
     }
 
     /// Counts bytes that are about to be made of few or none, and returns how many more may be.
     pub fn spend(&self, bytes: usize) -> Outcome<u64> {
         self.unpacked.set(self.unpacked.get().saturating_add(bytes as u64));
-        MAX_UNPACKED.checked_sub(self.unpacked.get()).ok_or_else(too_large)
+        let left = MAX_UNPACKED.checked_sub(self.unpacked.get()).ok_or_else(too_large)?;
+        self.make_room(bytes).map(|()| left)
+    }
+
+    /// Asks for the memory of some numbers, and as much again for what will be made of them.
+    fn make_room(&self, bytes: usize) -> Outcome<()> {
+        self.granted(memory::check(bytes.saturating_mul(2)))
+    }
+
+    /// Passes on the result of a step that needed memory, and notes a shortage.
+    pub fn granted<T>(&self, result: std::result::Result<T, Shortage>) -> Outcome<T> {
+        result.map_err(|shortage| {
+            self.shortage.set(Some(shortage));
+            "there is not enough memory".into()
+        })
     }
 
     pub fn slice(&self, buffer: usize, start: usize, length: usize) -> Outcome<&[u8]> {
@@ -143,6 +168,8 @@ impl<'a> Data<'a> {
             let stride =
                 item(&self.document.views, view, "buffer view")?.byte_stride.map_or(0, |it| it.0);
             let bytes = self.view(view)?.get(start..).unwrap_or_default();
+            let held = (layout.count.saturating_mul(layout.width)).min(bytes.len());
+            self.make_room(held * size_of::<f64>())?;
             layout.read(bytes, stride).ok_or_else(|| fault("reaches beyond its buffer view"))
         };
         let layout = Layout { kind: kind.0, count, width };

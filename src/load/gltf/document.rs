@@ -10,6 +10,7 @@ use serde_json::Value;
 use super::Outcome;
 use super::validate::validate;
 use crate::base::error::Result;
+use crate::base::memory;
 use crate::load::diagnostics::Diagnostics;
 use crate::load::input::Input;
 use crate::load::scene_text::text_of;
@@ -51,6 +52,7 @@ impl Document {
             }
             None => (text_of(input, MAX_JSON)?.into(), None),
         };
+        memory::check(json_bytes(&text)).map_err(|it| it.of("the JSON of a glTF file"))?;
         let mut json: Value = serde_json::from_str(text.trim_end_matches('\0')).map_err(|why| {
             fault(Some(why.line().max(1)), format!("its JSON is wrong: {}", one_line(why)))
         })?;
@@ -112,6 +114,15 @@ impl Document {
         let entry = |index| item(list(&self.json[key]), index, &key[..key.len() - 1]);
         whole(index).map(entry).transpose()
     }
+}
+
+/// About the memory of some JSON as values: its strings, a slot for each value, and a node of a
+/// B-tree for each object.
+fn json_bytes(text: &str) -> usize {
+    let count = |byte: u8| memchr::memchr_iter(byte, text.as_bytes()).count();
+    text.len()
+        + 2 * size_of::<Value>() * count(b',')
+        + 11 * size_of::<(String, Value)>() * count(b'{')
 }
 
 fn take<T: DeserializeOwned>(json: &mut Value, key: &str) -> Outcome<Vec<T>> {

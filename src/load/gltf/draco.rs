@@ -41,7 +41,7 @@ impl<'a> Draco<'a> {
         Some(attribute.ok_or_else(|| format!("the Draco data has no `{name}`")).and_then(
             |attribute| {
                 let (count, width) = (self.mesh.num_points(), attribute.num_components().into());
-                data.spend(count.saturating_mul(4 * width))?;
+                data.spend(count.saturating_mul(size_of::<f64>() * width))?;
                 Ok(Table {
                     values: attribute.read_f32s(count, width).into_iter().map(f64::from).collect(),
                     width,

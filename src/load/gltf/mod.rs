@@ -26,6 +26,8 @@ use glam::DAffine3;
 
 use super::model::{Context, check_size};
 use crate::base::error::Result;
+use crate::base::memory;
+use crate::scene::build::least_bytes;
 use crate::scene::model::LooseModel;
 use crate::scene::soup::Soup;
 use data::Data;
@@ -45,7 +47,8 @@ pub(super) fn read(context: &mut Context) -> Result<LooseModel> {
     let data = Data::open(&document, binary, context)?;
     let mut palette = Palette::new(&document, context.options);
     let model = flatten(&document, &data, &mut palette, input.stem(), &mut undrawn);
-    let model = model.map_err(|why| context.fault(why))?;
+    let model =
+        model.map_err(|why| data.shortage.get().map_or_else(|| context.fault(why), Into::into))?;
     let materials = palette.into_materials(&data, context, &mut undrawn)?;
     context.diagnostics.warn_of_undrawn(&input.path, undrawn);
     Ok(LooseModel { materials, ..model })
@@ -87,10 +90,30 @@ fn flatten(
             document.node(node).and_then(|node| node["name"].as_str()).or(mesh.name.as_deref());
         placed.push((slot, copies, name.filter(|name| !name.is_empty()).unwrap_or(&stem)));
     }
+    let total = |count: fn(&Soup) -> usize| {
+        placed.iter().map(|(slot, copies, _)| count(&meshes[*slot]) * copies.len()).sum()
+    };
+    let [triangles, strokes, positions] = [
+        |it: &Soup| it.triangles.len(),
+        |it: &Soup| it.strokes.len(),
+        |it: &Soup| it.positions.len(),
+    ]
+    .map(total);
+    if let [(_, copies, name)] = &placed[..]
+        && copies[..] == [DAffine3::IDENTITY]
+    {
+        // A scan is mostly one mesh that stands where it is, and too large to copy.
+        let (soup, object_names) = (meshes.swap_remove(0), vec![(*name).into()]);
+        return Ok(LooseModel { soup, object_names, ..LooseModel::default() });
+    }
+    // The meshes will be freed before their copies are built, so their memory counts as room.
+    let held = meshes.iter().map(Soup::bytes).sum();
+    data.granted(memory::check(least_bytes(triangles, strokes, positions).saturating_sub(held)))?;
     let mut model = LooseModel::default();
     for (slot, copies, name) in placed {
         for transform in copies {
-            model.soup.append(&meshes[slot], transform, model.object_names.len() as u32, 0);
+            let object = model.object_names.len() as u32;
+            data.granted(model.soup.append(&meshes[slot], transform, object, 0))?;
         }
         model.object_names.push(name.into());
     }

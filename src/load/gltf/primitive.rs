@@ -12,7 +12,9 @@ use super::data::{Data, Table};
 use super::draco::Draco;
 use super::material::{Palette, Variant};
 use super::pose::{Pose, keep_fronts};
+use crate::base::memory;
 use crate::load::model::check_size;
+use crate::scene::build::least_bytes;
 use crate::scene::mesh::Source;
 use crate::scene::soup::{ABSENT, LooseStroke, LooseTriangle, Smoothing, Soup};
 
@@ -30,6 +32,17 @@ pub(super) fn read_mesh(
             .extensions
             .as_ref()
             .and_then(|it| it.others.get("KHR_draco_mesh_compression"));
+        if packed.is_some() {
+            // Draco's decoder takes less than the mesh will, whose size the accessors state.
+            let [corners, positions] = [
+                primitive.indices,
+                primitive.attributes.get(&Checked::Valid(Semantic::Positions)).copied(),
+            ]
+            .map(|index| data.document.accessors.get(index?.value()).map(|it| it.count.0 as usize))
+            .map(Option::unwrap_or_default);
+            check_size(corners / 3, positions)?;
+            data.granted(memory::check(least_bytes(corners / 3, 0, positions)))?;
+        }
         let draco = packed.map(|packed| Draco::decompress(data, packed)).transpose()?;
         let attributes = Attributes { data, primitive, draco };
         let Some(positions) = attributes.get(Semantic::Positions, None)? else {
@@ -54,12 +67,23 @@ pub(super) fn read_mesh(
             Mode::Points | Mode::LineStrip | Mode::LineLoop => 2 * indices.len(),
         };
         check_size(whole.weight() + count, whole.longest_table() + positions.len())?;
+        drop(positions);
+        data.granted(match mode {
+            Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan => {
+                memory::reserve_exact(&mut soup.triangles, count)
+            }
+            _ => memory::reserve_exact(&mut soup.strokes, count / 2),
+        })?;
         connect(&mut soup, mode, &indices, material, &mut shapes);
         if mode == Mode::Triangles && !indices.len().is_multiple_of(3) {
             undrawn.insert("corners that complete no triangle".into());
         }
         keep_fronts(&mut soup, &mirrored);
-        whole.append(&soup, DAffine3::IDENTITY, 0, 0);
+        if whole.longest_table() == 0 {
+            whole = soup;
+        } else {
+            data.granted(whole.append(&soup, DAffine3::IDENTITY, 0, 0))?;
+        }
     }
     Ok(whole)
 }
@@ -199,6 +223,7 @@ fn connect(soup: &mut Soup, mode: Mode, indices: &[u32], material: u32, shapes: 
         } else {
             soup.strokes.push(LooseStroke {
                 positions: [from, to],
+                uvs: [uvs[0], uvs[1]],
                 normal: normals[0],
                 material,
                 source,

@@ -27,6 +27,8 @@ use super::model::{Context, check_size};
 use super::polygon::Triangulator;
 use super::text::Statements;
 use crate::base::error::Result;
+use crate::base::memory;
+use crate::scene::build::least_bytes;
 use crate::scene::mesh::Source;
 use crate::scene::model::LooseModel;
 use crate::scene::soup::{ABSENT, LooseStroke, LooseTriangle, MAX_TRIANGLES, Smoothing, Soup};
@@ -49,11 +51,14 @@ pub(super) fn read(context: &mut Context) -> Result<LooseModel> {
         linear_colors(soup.colors, context)
     };
     let mut palette = Palette::new(&mut contents, context);
+    soup.shrink_to_fit();
+    memory::reserve_exact(&mut soup.triangles, contents.triangle_count)?;
+    memory::reserve_exact(&mut soup.strokes, contents.strokes.len())?;
     add_faces(&mut soup, &contents, &mut palette);
     add_strokes(&mut soup, &mut contents, &mut palette);
     if soup.weight() == 0 {
         check_size(2 * soup.positions.len(), 0).map_err(|why| context.fault(why))?;
-        soup.make_dots(palette.choose(None, None));
+        soup.make_dots(palette.choose(None, None))?;
         contents.objects.number("", 0);
     }
     let or_stem = |(name, _): (String, _)| if name.is_empty() { input.stem() } else { name };
@@ -67,6 +72,7 @@ fn parse(input: &Input, diagnostics: &mut Diagnostics) -> Result<Contents> {
     let mut statements = Statements::new(input.stream()?, path);
     let (mut reader, mut reported) = (Reader::new(path), 0);
     while let Some(statement) = statements.next()? {
+        reader.contents.make_room(statement)?;
         reader.take(statement).map_err(|fault| content_error(path, Some(statement.line), fault))?;
         let read = statements.bytes_read();
         if read > reported {
@@ -86,11 +92,10 @@ fn check_triangle_count(input: &Input) -> Result<()> {
                 .map_err(|why| content_error(&input.path, Some(statement.line), why))?;
         }
     }
-    Ok(())
+    Ok(memory::check(least_bytes(count, 0, 0))?)
 }
 
 fn add_faces(soup: &mut Soup, contents: &Contents, palette: &mut Palette) {
-    soup.triangles.reserve_exact(contents.triangle_count);
     let (mut triangulator, mut outline) = (Triangulator::default(), Vec::new());
     let mut rest = &contents.corners[..];
     for face in &contents.faces {
@@ -122,10 +127,13 @@ fn add_strokes(soup: &mut Soup, contents: &mut Contents, palette: &mut Palette) 
     for stroke in &contents.strokes {
         let (name, line) = &contents.stroke_objects.list[stroke.object as usize];
         let object = contents.objects.number(name, *line);
+        let [from, to] = stroke.uvs.map(|index| soup.usable_uv(index));
+        let middle = from.zip(to).map(|(from, to)| move || from.midpoint(to));
         soup.strokes.push(LooseStroke {
             positions: stroke.vertices,
+            uvs: if middle.is_some() { stroke.uvs } else { [ABSENT; 2] },
             normal: ABSENT,
-            material: palette.choose(stroke.material, None),
+            material: palette.choose(stroke.material, middle.as_ref().map(|it| it as _)),
             source: Source {
                 object,
                 face: contents.face_statements.saturating_add(stroke.statement),

@@ -8,6 +8,7 @@ use glam::{DVec2, DVec3};
 use super::mtl;
 use super::skipped::Skipped;
 use super::tables::{Table, parse_corner};
+use crate::base::memory::{self, Shortage};
 use crate::load::diagnostics::Diagnostics;
 use crate::load::model::check_size;
 use crate::load::number::Numbers;
@@ -28,6 +29,8 @@ pub(super) struct Face {
 /// One segment of an `l`, or one point of a `p`.
 pub(super) struct Stroke {
     pub vertices: [u32; 2],
+    /// Each may be out of range, as [`ABSENT`] is.
+    pub uvs: [u32; 2],
     /// Which `l` or `p` of the file it is from, and on which line that is.
     pub statement: u32,
     pub line: usize,
@@ -83,6 +86,30 @@ pub(super) struct Contents {
     /// Kept apart, so that an object with only strokes is numbered after those with faces.
     pub stroke_objects: Names,
     pub has_smoothing_groups: bool,
+}
+
+impl Contents {
+    /// Grows the lists by the most that a statement can add, so that taking it allocates little.
+    #[inline]
+    pub fn make_room(&mut self, statement: Statement) -> Result<(), Shortage> {
+        let (Soup { positions, colors, uvs, normals, .. }, words) =
+            (&mut self.vertices, statement.rest.len() / 2 + 1);
+        match statement.keyword {
+            "v" | "#mrgb" => {
+                memory::reserve(positions, 1)?;
+                let lacking = positions.len() + 1 - colors.len();
+                memory::reserve(colors, if colors.is_empty() { 0 } else { lacking })
+            }
+            "vt" => memory::reserve(uvs, 1),
+            "vn" => memory::reserve(normals, 1),
+            "l" | "p" => memory::reserve(&mut self.strokes, words),
+            _ => {
+                memory::reserve(&mut self.faces, 1)?;
+                memory::reserve(&mut self.styles, 1)?;
+                memory::reserve(&mut self.corners, words)
+            }
+        }
+    }
 }
 
 pub(super) struct Reader<'a> {
@@ -215,12 +242,16 @@ impl<'a> Reader<'a> {
 
     /// A wrong index costs only its own statement, since strokes are seldom the point of a model.
     fn strokes(&mut self, statement: Statement) -> Result<(), String> {
-        let (line, count) = (statement.line, self.tables[0].count as i64);
-        let vertex = |word| match parse_corner(word).ok()?[0] {
-            back @ ..0 => u32::try_from(count + back).ok(),
-            ahead => u32::try_from(ahead - 1).ok(),
+        let line = statement.line;
+        let from_zero = |table: usize, index: i64| match index {
+            ..0 => u32::try_from(self.tables[table].count as i64 + index).ok(),
+            _ => u32::try_from(index - 1).ok(),
         };
-        let vertices: Vec<u32> =
+        let vertex = |word| {
+            let [position, uv, _] = parse_corner(word).ok()?;
+            Some((from_zero(0, position)?, from_zero(1, uv).unwrap_or(ABSENT)))
+        };
+        let vertices: Vec<(u32, u32)> =
             statement.words().map(vertex).collect::<Option<_>>().unwrap_or_default();
         let span = if statement.keyword == "l" { 2 } else { 1 };
         if vertices.len() < span {
@@ -229,8 +260,9 @@ impl<'a> Reader<'a> {
         let object = self.contents.stroke_objects.number(&self.object_name(), line);
         let (material, statement) = (self.material, self.stroke_statements);
         self.stroke_statements = statement.saturating_add(1);
-        let stroke = |ends: &[u32]| Stroke {
-            vertices: [ends[0], ends[span - 1]],
+        let stroke = |ends: &[(u32, u32)]| Stroke {
+            vertices: [ends[0].0, ends[span - 1].0],
+            uvs: [ends[0].1, ends[span - 1].1],
             statement,
             line,
             material,

@@ -15,6 +15,8 @@ use super::polygon::Triangulator;
 use super::texture::{Role, Usage};
 use super::{counted, quoted};
 use crate::base::error::Result;
+use crate::base::memory;
+use crate::scene::build::least_bytes;
 use crate::scene::material::{MapKind, Material, TextureMap};
 use crate::scene::mesh::Source;
 use crate::scene::model::LooseModel;
@@ -31,12 +33,18 @@ pub(super) fn read(context: &mut Context) -> Result<LooseModel> {
     }
     let count_of = |name| named(name).next().map_or(0, |element| element.count);
     check_size(count_of("face"), count_of("vertex")).map_err(|why| context.fault(why))?;
+    // A row takes a byte or more. A file with too few is cut short, and is not too large.
+    let rows_of = |name| count_of(name).min(input.length as usize);
+    let is_cloud = ["face", "tristrips", "edge"].into_iter().all(|name| count_of(name) == 0);
+    let strokes = rows_of(if is_cloud { "vertex" } else { "edge" });
+    memory::check(least_bytes(rows_of("face"), strokes, rows_of("vertex")))?;
     let mut tables = Tables::default();
     for element in header.elements.values() {
         tables.read(&mut rows, element, count_of("vertex"))?;
     }
     rows.numbers.report(&input.path, context.diagnostics);
-    let Tables { vertices: mut soup, opacities, mut faces, edges, mut undrawn, .. } = tables;
+    let Tables { vertices: mut soup, opacities, mut faces, edges, mut undrawn, triangle_count } =
+        tables;
     if soup.positions.len() != count_of("vertex") {
         return Err(context.fault("its vertices lack `x`, `y` or `z`"));
     }
@@ -65,20 +73,27 @@ pub(super) fn read(context: &mut Context) -> Result<LooseModel> {
         (soup.uvs, faces.uvs) = (Vec::new(), Vec::new());
     }
 
-    let short = add_faces(&mut soup, &faces, materials.len() as u32 - 1);
+    // Lines and dots take the first texture, if the vertices have coordinates in it.
+    let (has_vertex_uvs, plain) = (!soup.uvs.is_empty(), materials.len() as u32 - 1);
+    soup.shrink_to_fit();
+    memory::reserve_exact(&mut soup.triangles, triangle_count)?;
+    memory::reserve_exact(&mut soup.strokes, edges.len())?;
+    let short = add_faces(&mut soup, &faces, plain)?;
     undrawn.extend(
         (short > 0).then(|| format!("{} of fewer than three corners", counted(short, "face"))),
     );
-    let (material, first) = (materials.len() as u32 - 1, faces.corner_counts.len() as u32);
+    let (material, first) =
+        (if has_vertex_uvs { 0 } else { plain }, faces.corner_counts.len() as u32);
     soup.strokes.extend(edges.into_iter().zip(first..).map(|(positions, face)| LooseStroke {
         positions,
+        uvs: if has_vertex_uvs { positions } else { [ABSENT; 2] },
         normal: ABSENT,
         material,
         source: Source { object: 0, face },
     }));
     if soup.weight() == 0 {
         check_size(2 * soup.positions.len(), 0).map_err(|why| context.fault(why))?;
-        soup.make_dots(material);
+        soup.make_dots(material)?;
         if !opacities.is_empty() {
             splats::fade(&mut soup, &opacities, &mut materials);
             if soup.weight() == 0 {
@@ -137,12 +152,16 @@ fn textured_materials(
 }
 
 /// Returns how many faces have too few corners. `plain` is the material after those with textures.
-fn add_faces(soup: &mut Soup, faces: &Faces, plain: u32) -> usize {
+fn add_faces(soup: &mut Soup, faces: &Faces, plain: u32) -> Result<usize> {
     let (mut triangulator, mut outline, mut short) = (Triangulator::default(), Vec::new(), 0);
     let (has_normals, has_vertex_uvs) = (!soup.normals.is_empty(), !soup.uvs.is_empty());
     let first_uv = soup.uvs.len() as u32;
+    memory::reserve_exact(&mut soup.uvs, faces.uvs.len())?;
     soup.uvs.extend(&faces.uvs);
-    soup.triangles.reserve(faces.corner_counts.len());
+    if !faces.colors.is_empty() {
+        memory::reserve_exact(&mut soup.positions, faces.vertices.len())?;
+        memory::reserve_exact(&mut soup.colors, soup.positions.len() + faces.vertices.len())?;
+    }
     let mut end = 0;
     for (face, &count) in faces.corner_counts.iter().enumerate() {
         let first = end;
@@ -177,5 +196,5 @@ fn add_faces(soup: &mut Soup, faces: &Faces, plain: u32) -> usize {
             }
         }));
     }
-    short
+    Ok(short)
 }

@@ -14,6 +14,7 @@ use ply_rs_bw::ply::{
 
 use super::header;
 use crate::base::error::Result;
+use crate::base::memory::Shortage;
 use crate::base::stream::Stream;
 use crate::load::input::Input;
 use crate::load::number::Numbers;
@@ -73,6 +74,24 @@ impl Values<'_> {
     }
 }
 
+/// Why a row was not taken.
+pub(super) enum Refusal {
+    Wrong(String),
+    Memory(Shortage),
+}
+
+impl From<String> for Refusal {
+    fn from(why: String) -> Self {
+        Self::Wrong(why)
+    }
+}
+
+impl From<Shortage> for Refusal {
+    fn from(shortage: Shortage) -> Self {
+        Self::Memory(shortage)
+    }
+}
+
 enum Body<'a> {
     Text(Box<Lines<'a, Box<dyn Stream + 'a>>>),
     Binary(Box<dyn Stream + 'a>, Encoding),
@@ -104,7 +123,7 @@ impl<'a> Rows<'a> {
     pub fn read(
         &mut self,
         element: &ElementDef,
-        take: &mut dyn FnMut(Values) -> std::result::Result<(), String>,
+        take: &mut dyn FnMut(Values) -> std::result::Result<(), Refusal>,
     ) -> Result<()> {
         let is_list = |kind: &PropertyType| matches!(kind, PropertyType::List(..));
         let lists: Vec<bool> =
@@ -149,7 +168,10 @@ impl<'a> Rows<'a> {
             }
             split(&row.0, &lists, &mut ranges)
                 .ok_or_else(|| fault(number, "there are too few numbers".into()))?;
-            take(Values { numbers: &row.0, ranges: &ranges }).map_err(|why| fault(number, why))?;
+            take(Values { numbers: &row.0, ranges: &ranges }).map_err(|why| match why {
+                Refusal::Wrong(why) => fault(number, why),
+                Refusal::Memory(shortage) => shortage.into(),
+            })?;
         }
         Ok(())
     }

@@ -6,9 +6,10 @@ use glam::{DVec2, DVec3};
 use ply_rs_bw::ply::{ElementDef, PropertyDef};
 
 use super::header::property;
-use super::rows::{Rows, Values, white_of};
+use super::rows::{Refusal, Rows, Values, white_of};
 use super::splats;
 use crate::base::error::Result;
+use crate::base::memory;
 use crate::load::model::check_size;
 use crate::load::polygon::MAX_CORNERS;
 use crate::load::quoted;
@@ -36,7 +37,8 @@ pub(super) struct Tables {
     pub edges: Vec<[u32; 2]>,
     /// What the file holds that is not drawn.
     pub undrawn: BTreeSet<String>,
-    triangle_count: usize,
+    /// Of the faces. One with too few corners counts as one.
+    pub triangle_count: usize,
 }
 
 /// The indices of the properties that have the first of these sets of names which is there whole.
@@ -118,8 +120,11 @@ impl Tables {
             ("edge", _, _, Some([from, to])) => {
                 self.note_unread(element, [from, to]);
                 rows.read(element, &mut |row| {
-                    self.edges.push([index(row.number(from))?, index(row.number(to))?]);
-                    check_size(2 * self.edges.len(), 0)
+                    memory::push(
+                        &mut self.edges,
+                        [index(row.number(from))?, index(row.number(to))?],
+                    )?;
+                    Ok(check_size(2 * self.edges.len(), 0)?)
                 })
             }
             _ => {
@@ -157,7 +162,11 @@ impl Tables {
         let (soup, mut is_translucent) = (&mut self.vertices, false);
         rows.read(element, &mut |row| {
             let vector = |at: [usize; 3]| DVec3::from(at.map(|at| row.number(at)));
-            soup.positions.push(vector(position));
+            memory::push(&mut soup.positions, vector(position))?;
+            memory::reserve(&mut soup.normals, normal.is_some().into())?;
+            memory::reserve(&mut soup.uvs, uv.is_some().into())?;
+            memory::reserve(&mut soup.colors, (paint.is_some() || splat.is_some()).into())?;
+            memory::reserve(&mut self.opacities, opacity.is_some().into())?;
             soup.normals.extend(normal.map(|at| vector(at).normalize_or_zero().as_vec3()));
             soup.uvs.extend(uv.map(|at| DVec2::from(at.map(|at| row.number(at)))));
             self.opacities.extend(opacity.map(|at| splats::opacity(row.number(at))));
@@ -196,21 +205,22 @@ impl Tables {
             self.add_face(row.list(corners), index)?;
             let faces = &mut self.faces;
             if let Some(paint) = paint {
-                faces.colors.resize(face, [1.0; 3]);
-                faces.colors.push(paint.color(&row));
+                memory::resize(&mut faces.colors, face, [1.0; 3])?;
+                memory::push(&mut faces.colors, paint.color(&row))?;
                 is_translucent |= paint.is_translucent(&row);
             }
             if let Some([texture]) = texture {
-                faces.textures.resize(face, 0);
+                memory::resize(&mut faces.textures, face, 0)?;
                 // A negative number stands for no texture, and becomes one that the file lacks.
-                faces.textures.push(row.number(texture) as i32 as u32);
+                memory::push(&mut faces.textures, row.number(texture) as i32 as u32)?;
             }
             if let Some([uvs]) = uvs {
-                faces.uvs.resize(first, DVec2::ZERO);
+                memory::resize(&mut faces.uvs, first, DVec2::ZERO)?;
+                memory::reserve(&mut faces.uvs, row.list(uvs).len() / 2)?;
                 faces
                     .uvs
                     .extend(row.list(uvs).as_chunks().0.iter().copied().map(DVec2::from_array));
-                faces.uvs.resize(faces.vertices.len(), DVec2::ZERO);
+                memory::resize(&mut faces.uvs, faces.vertices.len(), DVec2::ZERO)?;
             }
             Ok(())
         })?;
@@ -220,16 +230,16 @@ impl Tables {
         Ok(())
     }
 
-    fn add_face(&mut self, corners: &[f64], index: Index) -> std::result::Result<(), String> {
+    fn add_face(&mut self, corners: &[f64], index: Index) -> std::result::Result<(), Refusal> {
         if corners.len() > MAX_CORNERS {
-            return Err(format!("the face is over the limit of {MAX_CORNERS} corners"));
+            return Err(format!("the face is over the limit of {MAX_CORNERS} corners").into());
         }
         for &corner in corners {
-            self.faces.vertices.push(index(corner)?);
+            memory::push(&mut self.faces.vertices, index(corner)?)?;
         }
-        self.faces.corner_counts.push(corners.len() as u32);
+        memory::push(&mut self.faces.corner_counts, corners.len() as u32)?;
         self.triangle_count += corners.len().saturating_sub(2).max(1);
-        check_size(self.triangle_count, 0)
+        Ok(check_size(self.triangle_count, 0)?)
     }
 }
 

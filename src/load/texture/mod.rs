@@ -18,6 +18,7 @@ use super::content_error;
 use super::diagnostics::Diagnostics;
 use super::input::Input;
 use crate::base::error::{Error, Result};
+pub(super) use budget::check_decoded;
 use decode::{Fault, Header};
 pub(super) use roles::{Made, Role, Usage, from_image};
 

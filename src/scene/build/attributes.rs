@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::normals::Smoother;
 use super::uv_islands::UvIslands;
 use super::{GRAIN, Surface};
+use crate::base::memory::{self, Shortage};
 use crate::scene::mesh::Attributes;
 use crate::scene::soup::Soup;
 
@@ -26,25 +27,27 @@ pub(super) fn gather(
     surface: &Surface,
     soup: &Soup,
     islands: &UvIslands,
-) -> (Vec<Attributes>, Vec<[u32; 3]>) {
+) -> Result<(Vec<Attributes>, Vec<[u32; 3]>), Shortage> {
     let count = surface.positions.len();
-    let mut attributes = Vec::with_capacity(count);
-    let mut corners = vec![[0; 3]; surface.triangles.len()];
+    let (mut attributes, mut corners) = (Vec::new(), Vec::new());
+    memory::reserve_exact(&mut attributes, count)?;
+    memory::resize(&mut corners, surface.triangles.len(), [0; 3])?;
     for wave in (0..count).step_by(WAVE) {
-        let batches: Vec<Batch> = (wave..count.min(wave + WAVE))
+        let batches: Result<Vec<Batch>, _> = (wave..count.min(wave + WAVE))
             .into_par_iter()
             .step_by(GRAIN)
             .map(|first| gather_batch(surface, soup, islands, first..count.min(first + GRAIN)))
             .collect();
-        for batch in batches {
+        for batch in batches? {
             for (corner, index) in batch.corners {
                 corners.as_flattened_mut()[corner as usize] = attributes.len() as u32 + index;
             }
+            memory::reserve(&mut attributes, batch.attributes.len())?;
             attributes.extend(batch.attributes);
         }
     }
     attributes.shrink_to_fit();
-    (attributes, corners)
+    Ok((attributes, corners))
 }
 
 fn gather_batch(
@@ -52,12 +55,14 @@ fn gather_batch(
     soup: &Soup,
     islands: &UvIslands,
     vertices: Range<usize>,
-) -> Batch {
+) -> Result<Batch, Shortage> {
     let mut batch = Batch::default();
     let mut smoother = Smoother::new(surface, soup);
     let mut around: Vec<([u32; 8], u32)> = Vec::new();
     for vertex in vertices {
         let fan = surface.adjacency.fan(vertex as u32);
+        memory::reserve(&mut batch.corners, fan.len())?;
+        memory::reserve(&mut batch.attributes, fan.len())?;
         around.clear();
         around.extend(fan.iter().zip(smoother.normals(fan)).map(|(&corner, normal)| {
             let uv = (soup.uv(corner) - islands.shift(corner)).as_vec2();
@@ -76,5 +81,5 @@ fn gather_batch(
             batch.attributes.push(Attributes { normal: [x, y, z], uv: [u, v], color: [r, g, b] });
         }
     }
-    batch
+    Ok(batch)
 }

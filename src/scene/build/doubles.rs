@@ -8,6 +8,7 @@
 use rayon::prelude::*;
 
 use super::{GRAIN, Surface};
+use crate::base::memory::{self, Shortage};
 use crate::scene::soup::Soup;
 
 const SINGLE: u32 = u32::MAX;
@@ -18,7 +19,7 @@ const SINGLE: u32 = u32::MAX;
 pub(super) struct Doubles(Vec<u32>);
 
 impl Doubles {
-    pub fn find(surface: &Surface, soup: &Soup) -> Self {
+    pub fn find(surface: &Surface, soup: &Soup) -> Result<Self, Shortage> {
         // A double face's outline has no single neighbour, unless that is its own other side.
         let may_be_double = |triangle: usize| {
             (3 * triangle as u32..).take(3).any(|edge| {
@@ -34,12 +35,15 @@ impl Doubles {
         let firsts = (0..count).into_par_iter().with_min_len(GRAIN).filter(|&first| {
             source(first.wrapping_sub(1)) != source(first) && face_from(first).any(may_be_double)
         });
-        let keyed = firsts.map(|first| {
-            let signature = face_from(first).map(|it| signature(surface.triangles[it]));
+        let firsts: Vec<u32> = firsts.map(|first| first as u32).collect();
+        let keyed = firsts.into_par_iter().with_min_len(GRAIN).map(|first| {
+            let signature = face_from(first as usize).map(|it| signature(surface.triangles[it]));
             let signature = signature.fold(0, i64::wrapping_add);
-            (signature.unsigned_abs(), signature < 0, first as u32)
+            (signature.unsigned_abs(), signature < 0, first)
         });
-        let mut faces: Vec<_> = keyed.collect();
+        let mut faces = Vec::new();
+        memory::reserve_exact(&mut faces, keyed.len())?;
+        faces.par_extend(keyed);
         faces.sort_unstable();
 
         let mut sides = Vec::new();
@@ -51,7 +55,7 @@ impl Doubles {
                 face_from(first as usize).for_each(|triangle| sides[triangle] = side);
             }
         }
-        Self(sides)
+        Ok(Self(sides))
     }
 
     pub fn is_empty(&self) -> bool {

@@ -5,7 +5,7 @@
 //! ```
 //!
 //! Each parallel step computes every result from its inputs alone, in a fixed order, so the mesh
-//! does not depend on the number of threads.
+//! does not depend on the number of threads. Each step first asks whether its memory can be had.
 
 mod adjacency;
 mod attributes;
@@ -23,8 +23,9 @@ use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::material::Material;
-use super::mesh::Mesh;
-use super::soup::Soup;
+use super::mesh::{Attributes, Face, Mesh, Source};
+use super::soup::{LooseStroke, LooseTriangle, Soup};
+use crate::base::memory::{self, Shortage};
 use adjacency::Adjacency;
 use doubles::Doubles;
 use uv_islands::UvIslands;
@@ -36,6 +37,14 @@ const GRAIN: usize = 4096;
 
 /// Two faces are coplanar if the sine of the angle between them is less than this.
 const COPLANAR_SINE: f32 = 1e-6;
+
+/// The bytes that a welded triangle takes on: its normal, its places in fans and its twins, and
+/// then what the mesh keeps of it.
+const TRIANGLE_BYTES: usize = 3 * size_of::<[u32; 3]>() + DESCRIPTION_BYTES + size_of::<[u32; 3]>();
+const DESCRIPTION_BYTES: usize = size_of::<Face>() + size_of::<Source>();
+
+/// The same for a vertex: the start of its fan, and at least one set of attributes.
+const VERTEX_BYTES: usize = size_of::<u32>() + size_of::<Attributes>();
 
 /// Welded triangles. Corner `k` of triangle `t` has the number `3t + k`, and so has the edge that
 /// starts there.
@@ -92,11 +101,23 @@ fn unit_or_zero(vector: DVec3) -> DVec3 {
     (vector / vector.abs().max_element()).normalize_or_zero()
 }
 
+/// The least memory in which a soup of these counts can be made and built, by which a reader
+/// refuses a model from its header. Any number of the positions may weld into one vertex.
+pub(crate) fn least_bytes(triangles: usize, strokes: usize, positions: usize) -> usize {
+    let of_positions = positions * (size_of::<DVec3>() + size_of::<u32>());
+    let of_mesh = triangles * (size_of::<[u32; 3]>() + TRIANGLE_BYTES);
+    let of_shapes = triangles * size_of::<LooseTriangle>() + strokes * size_of::<LooseStroke>();
+    // The given positions are freed before the mesh is made.
+    of_shapes + of_positions.max(of_mesh)
+}
+
 /// Builds the mesh, leaving out triangles with a repeated position or one that is not
 /// [drawable](is_drawable). Every index in the soup must be in range. Strokes add materials.
-pub(crate) fn build_mesh(mut soup: Soup, materials: &mut Vec<Material>) -> Mesh {
-    let strokes = strokes::take(&mut soup, materials);
-    let (positions, triangles) = weld::weld(&mut soup);
+pub(crate) fn build_mesh(mut soup: Soup, materials: &mut Vec<Material>) -> Result<Mesh, Shortage> {
+    soup.shrink_to_fit();
+    let strokes = strokes::take(&mut soup, materials)?;
+    let (positions, triangles) = weld::weld(&mut soup)?;
+    memory::check(triangles.len() * TRIANGLE_BYTES + positions.len() * VERTEX_BYTES)?;
     let face_normals = (triangles.par_iter().with_min_len(GRAIN))
         .map(|triangle| {
             let [a, b, c] = triangle.map(|vertex| positions[vertex as usize]);
@@ -105,19 +126,21 @@ pub(crate) fn build_mesh(mut soup: Soup, materials: &mut Vec<Material>) -> Mesh 
         .collect();
     let adjacency = Adjacency::new(&triangles, positions.len());
     let mut surface = Surface { positions, triangles, face_normals, adjacency };
-    let doubles = Doubles::find(&surface, &soup);
+    let doubles = Doubles::find(&surface, &soup)?;
     if !doubles.is_empty() {
         surface.adjacency.pair_edges(&surface.triangles, &doubles);
     }
 
-    let islands = UvIslands::find(&surface, &soup, materials);
-    let (attributes, corners) = attributes::gather(&surface, &soup, &islands);
+    let islands = UvIslands::find(&surface, &soup, materials)?;
+    let (attributes, corners) = attributes::gather(&surface, &soup, &islands)?;
+    memory::check(corners.len() * DESCRIPTION_BYTES)?;
     let faces = faces::describe(&surface, &soup, &islands, &attributes, &corners);
     let mut one_sided = Vec::new();
     if !doubles.is_empty() || materials.iter().any(|material| material.is_one_sided) {
         let of_material = faces.iter().map(|face| materials[face.material as usize].is_one_sided);
         one_sided.extend(of_material.enumerate().map(|(face, is)| is || doubles.has(face)));
     }
+    drop((surface.face_normals, surface.adjacency));
     let mut mesh = Mesh {
         sources: soup.triangles.iter().map(|triangle| triangle.source).collect(),
         positions: surface.positions,
@@ -128,8 +151,9 @@ pub(crate) fn build_mesh(mut soup: Soup, materials: &mut Vec<Material>) -> Mesh 
         one_sided,
         ..Mesh::default()
     };
-    mesh.tangents = tangents::find(&mesh, &soup, materials);
-    strokes::append(&mut mesh, strokes);
-    mesh.has_colors = mesh.attributes.iter().any(|attributes| attributes.color != [1.0; 3]);
-    mesh
+    mesh.tangents = tangents::find(&mesh, &soup, materials)?;
+    strokes::append(&mut mesh, strokes)?;
+    let colors = mesh.attributes.iter().map(|attributes| &attributes.color);
+    mesh.has_colors = colors.chain(&mesh.strokes.colors).any(|&color| color != [1.0; 3]);
+    Ok(mesh)
 }

@@ -4,34 +4,43 @@
 use bevy_mikktspace::{Geometry, TangentSpace, generate_tangents};
 use glam::DVec3;
 
+use crate::base::memory::{self, Shortage};
 use crate::scene::material::{MapKind, Material, TextureMap};
 use crate::scene::mesh::{Mesh, Tangent};
 use crate::scene::soup::Soup;
 
+/// About what MikkTSpace takes for each triangle while it works.
+const MIKKTSPACE_BYTES: usize = 400;
+
 /// Those of each triangle's corners, or none if no material has a normal map.
-pub(super) fn find(mesh: &Mesh, soup: &Soup, materials: &[Material]) -> Vec<[Tangent; 3]> {
+pub(super) fn find(
+    mesh: &Mesh,
+    soup: &Soup,
+    materials: &[Material],
+) -> Result<Vec<[Tangent; 3]>, Shortage> {
     if materials.iter().all(|material| material.map(MapKind::Normal).is_none()) {
-        return Vec::new();
+        return Ok(Vec::new());
     }
-    let mut tangents = vec![[[1.0, 0.0, 0.0, 1.0]; 3]; mesh.faces.len()];
-    let mut lacking = Vec::new();
+    let (mut tangents, mut lacking) = (Vec::new(), Vec::new());
+    memory::resize(&mut tangents, mesh.faces.len(), [[1.0, 0.0, 0.0, 1.0]; 3])?;
     for (index, triangle) in soup.triangles.iter().enumerate() {
         let Some(map) = materials[triangle.material as usize].map(MapKind::Normal) else {
             continue;
         };
         match triangle.normals.map(|normal| soup.tangent(normal)) {
             [Some(a), Some(b), Some(c)] => tangents[index] = [a, b, c],
-            _ => lacking.push((index, map)),
+            _ => memory::push(&mut lacking, (index, map))?,
         }
     }
     if let Some(&(first, _)) = lacking.first() {
+        memory::check(lacking.len() * MIKKTSPACE_BYTES)?;
         let origin = mesh.positions[mesh.triangles[first][0] as usize];
         let size = mesh.positions.iter().map(|at| at.distance(origin)).fold(0.0, f64::max);
         let mut faces = Faces { mesh, lacking, origin, size, tangents: &mut tangents };
         // Its error type has no values.
         let _ = generate_tangents(&mut faces);
     }
-    tangents
+    Ok(tangents)
 }
 
 struct Faces<'a> {

@@ -27,7 +27,7 @@ fn soup(positions: &[[f64; 3]], triangles: &[[u32; 3]]) -> Soup {
 }
 
 fn build(soup: Soup) -> Mesh {
-    build_mesh(soup, &mut vec![Material::default(); 2])
+    build_mesh(soup, &mut vec![Material::default(); 2]).unwrap()
 }
 
 /// Two triangles on the y axis, each with its own vertices, whose normals are `degrees` apart.

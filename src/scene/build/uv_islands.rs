@@ -7,6 +7,7 @@
 use glam::DVec2;
 
 use super::{Surface, next};
+use crate::base::memory::{self, Shortage};
 use crate::scene::material::Material;
 use crate::scene::soup::Soup;
 
@@ -23,9 +24,9 @@ pub(super) struct UvIslands {
 }
 
 impl UvIslands {
-    pub fn find(surface: &Surface, soup: &Soup, materials: &[Material]) -> Self {
+    pub fn find(surface: &Surface, soup: &Soup, materials: &[Material]) -> Result<Self, Shortage> {
         if !soup.uvs.iter().any(|uv| uv.abs().max_element() > SMALL) {
-            return Self::default();
+            return Ok(Self::default());
         }
         let mut of_triangle = vec![UNSEEN; soup.triangles.len()];
         let (mut shifts, mut waiting) = (Vec::new(), Vec::new());
@@ -52,9 +53,10 @@ impl UvIslands {
                     }
                 }
             }
-            shifts.push(invisible_shift(low.midpoint(high), &materials[material as usize]));
+            let shift = invisible_shift(low.midpoint(high), &materials[material as usize]);
+            memory::push(&mut shifts, shift)?;
         }
-        Self { of_triangle, shifts }
+        Ok(Self { of_triangle, shifts })
     }
 
     /// What to subtract from a corner's texture coordinate.

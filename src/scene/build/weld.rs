@@ -3,6 +3,7 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
+use crate::base::memory::{self, Shortage};
 use crate::scene::soup::Soup;
 
 const NONE: u32 = u32::MAX;
@@ -14,12 +15,14 @@ pub(crate) fn is_drawable(position: DVec3) -> bool {
 
 /// Takes the soup's positions and returns the distinct ones, in order of first use, with the
 /// triangles that index them. Triangles that collapse are removed from the soup too.
-pub(super) fn weld(soup: &mut Soup) -> (Vec<DVec3>, Vec<[u32; 3]>) {
+pub(super) fn weld(soup: &mut Soup) -> Result<(Vec<DVec3>, Vec<[u32; 3]>), Shortage> {
     let given = std::mem::take(&mut soup.positions);
-    let first_equal = first_equal(&given);
-    let mut renumbered = vec![NONE; given.len()];
-    let mut positions = Vec::new();
-    let mut triangles = Vec::with_capacity(soup.triangles.len());
+    let first_equal = first_equal(&given)?;
+    let distinct = first_equal.iter().zip(0..).filter(|&(&first, own)| first == own).count();
+    let (mut renumbered, mut positions, mut triangles) = (Vec::new(), Vec::new(), Vec::new());
+    memory::resize(&mut renumbered, given.len(), NONE)?;
+    memory::reserve_exact(&mut positions, distinct.min(3 * soup.triangles.len()))?;
+    memory::reserve_exact(&mut triangles, soup.triangles.len())?;
     soup.triangles.retain(|triangle| {
         let [a, b, c] = triangle.positions.map(|index| first_equal[index as usize]);
         if a == b || b == c || c == a || [a, b, c].contains(&NONE) {
@@ -36,11 +39,12 @@ pub(super) fn weld(soup: &mut Soup) -> (Vec<DVec3>, Vec<[u32; 3]>) {
         true
     });
     positions.shrink_to_fit();
-    (positions, triangles)
+    Ok((positions, triangles))
 }
 
 /// For each position, the least index that has its value, or `NONE` if it cannot be drawn.
-fn first_equal(positions: &[DVec3]) -> Vec<u32> {
+fn first_equal(positions: &[DVec3]) -> Result<Vec<u32>, Shortage> {
+    memory::check(positions.len() * (size_of::<u64>() + size_of::<u32>()))?;
     let bits =
         |index: u32| without_negative_zero(positions[index as usize]).to_array().map(f64::to_bits);
     // Sorting by a hash moves a third of the bytes that sorting by value would.
@@ -50,10 +54,9 @@ fn first_equal(positions: &[DVec3]) -> Vec<u32> {
         };
         bits(index).into_iter().fold(0, mix) >> 32
     };
-    let mut keys: Vec<u64> = (0..positions.len() as u32)
-        .filter(|&index| is_drawable(positions[index as usize]))
-        .map(|index| hash(index) << 32 | u64::from(index))
-        .collect();
+    let drawable = (0..positions.len() as u32).filter(|&it| is_drawable(positions[it as usize]));
+    let mut keys = Vec::with_capacity(positions.len());
+    keys.extend(drawable.map(|index| hash(index) << 32 | u64::from(index)));
     keys.par_sort_unstable();
 
     let mut first = vec![NONE; positions.len()];
@@ -65,7 +68,7 @@ fn first_equal(positions: &[DVec3]) -> Vec<u32> {
             }
         }
     }
-    first
+    Ok(first)
 }
 
 fn without_negative_zero(position: DVec3) -> DVec3 {

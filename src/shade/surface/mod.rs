@@ -188,8 +188,8 @@ impl Surfaces {
             for (triangle, weights) in triangles.clone().zip(&mut weights) {
                 *weights = setup::weight_planes(simd, tile, triangle);
                 let mesh = tile.seen(triangle).mesh;
-                for corner in mesh.corners[triangle.id.face as usize] {
-                    prefetch(&mesh.attributes, corner);
+                if let Some(corners) = mesh.corners.get(triangle.id.face as usize) {
+                    corners.iter().for_each(|&corner| prefetch(&mesh.attributes, corner));
                 }
             }
             for ((triangle, &weights), rows) in triangles.zip(&weights).zip(&mut surfaces) {

@@ -27,10 +27,13 @@ pub(super) fn write<S: Simd>(
 ) {
     let (seen, uniforms, index) =
         (tile.seen(triangle), &tile.job.uniforms, triangle.id.face as usize);
-    let (mesh, face, is_front) = (seen.mesh, &seen.faces[index], seen.fronts[index]);
-    let material_index = seen.material(triangle.id.face);
+    let mut room = None;
+    let (mesh, face, is_front) =
+        (seen.mesh, seen.face(triangle.id.face, &mut room), seen.fronts[index]);
+    let material_index = seen.instance.first_material + face.material;
     let material = &tile.job.scene.materials[material_index as usize];
-    let corners = each(|k| &mesh.attributes[mesh.corners[index][k] as usize]);
+    let mut room = None;
+    let corners = mesh.attributes_of(triangle.id.face, &mut room);
     let positions = || seen.corners(triangle.id.face);
     let margins = match uniforms.has_charts {
         // Another model of the scene may be the one that has an atlas.
@@ -140,9 +143,9 @@ pub(super) fn weight_planes<S: Simd>(simd: S, tile: &Tile, triangle: &Triangle) 
 
 /// Three planes U, V and Q on the screen, such that a map is read at (U/Q, V/Q).
 pub(crate) fn texture_planes(tile: &Tile, triangle: &Triangle, map: &TextureMap) -> [DVec3; 3] {
-    let (seen, face) = (tile.seen(triangle), triangle.id.face as usize);
+    let (seen, face) = (tile.seen(triangle), triangle.id.face);
     let [a, b, c] = dispatch!(tile.job.simd, simd => plain(weight_planes(simd, tile, triangle)));
-    let uv = seen.mesh.corners[face].map(|at| map.at(seen.mesh.attributes[at as usize].uv));
+    let uv = seen.mesh.attributes_of(face, &mut None).map(|corner| map.at(corner.uv));
     let plane = |k: usize| a * uv[0][k] + b * uv[1][k] + c * uv[2][k];
     [plane(0), plane(1), a + b + c]
 }

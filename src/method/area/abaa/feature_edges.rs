@@ -54,10 +54,10 @@ impl FeatureEdges {
                 prefetch(tile.seen(ahead).faces, ahead.id.face);
             }
             let triangle = &tile.triangles[index as usize];
-            let (seen @ &Seen { faces, fronts, .. }, number) =
-                (tile.seen(triangle), triangle.id.face);
-            let (face, is_front, patch) =
-                (&faces[number as usize], fronts[number as usize], seen.patch(number));
+            let (seen @ &Seen { fronts, .. }, number) = (tile.seen(triangle), triangle.id.face);
+            let mut room = None;
+            let (face, is_front) = (seen.face(number, &mut room), fronts[number as usize]);
+            let patch = seen.instance.first_patch + face.patch;
             self.patches[index as usize + 1] = patch;
 
             let is_front_across = |k: usize| fronts.get(face.neighbours[k] as usize) == Some(&true);

@@ -218,7 +218,8 @@ impl<'a> Face<'a> {
     fn new(tile: &Tile<'a>, index: u32, coverage: Coverage) -> Self {
         let triangle = &tile.triangles[index as usize];
         let (seen, number) = (tile.seen(triangle), triangle.id.face);
-        let face = &seen.faces[number as usize];
+        let mut room = None;
+        let face = seen.face(number, &mut room);
         let turn = 1f64.copysign(triangle.doubled_area());
         let edge = |k: usize| {
             let [from, to] = triangle.edge(k);

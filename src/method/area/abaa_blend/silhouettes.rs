@@ -28,7 +28,8 @@ pub(super) fn at(
     face: u32,
     edge: usize,
 ) -> Option<SilhouetteEdge> {
-    let neighbour = mesh.faces[face as usize].neighbours[edge];
+    // A stroke is flat, so it has none.
+    let neighbour = mesh.faces.get(face as usize)?.neighbours[edge];
     if neighbour == NO_FACE || fronts[neighbour as usize] == fronts[face as usize] {
         return None;
     }

@@ -76,7 +76,8 @@ impl Interior {
 pub(super) fn smooth_patch(tile: &Tile, triangle: &Triangle) -> Option<u32> {
     let (job, material) = (tile.job, tile.material(triangle));
     let (seen, number) = (tile.seen(triangle), triangle.id.face);
-    let (face, fronts) = (&seen.faces[number as usize], seen.fronts);
+    let mut room = None;
+    let (face, fronts) = (seen.face(number, &mut room), seen.fronts);
     let shows = if job.uniforms.shading == Shading::Flat { EdgeKind::Bend } else { EdgeKind::Seam };
     let is_smooth = |k: usize| {
         face.edges[k] < shows && fronts[face.neighbours[k] as usize] == fronts[number as usize]

@@ -32,7 +32,8 @@ pub(super) fn is_drawn(tile: &Tile, triangle: &Triangle, edge: usize) -> bool {
         EdgeOrigin::Diagonal => return false,
     };
     let (seen, number) = (tile.seen(triangle), triangle.id.face);
-    let (face, is_front) = (&seen.faces[number as usize], seen.fronts[number as usize]);
+    let mut room = None;
+    let (face, is_front) = (seen.face(number, &mut room), seen.fronts[number as usize]);
     let neighbour = face.neighbours[edge];
     if neighbour == NO_FACE {
         return true;

@@ -1,0 +1,113 @@
+//! Asks for large amounts of memory in ways that can fail.
+//!
+//! A `Vec` that is refused memory aborts the process, and Linux kills one that fills more than it
+//! was promised. So work whose size comes from the input either grows its lists with [`reserve`],
+//! or calls [`check`] with what it is about to allocate.
+
+use super::error::Error;
+
+/// Less than this is not worth asking about.
+const SMALL: usize = 1 << 20;
+
+/// A request must leave as much again, within these bounds, for the small allocations that follow.
+const HEADROOM: [usize; 2] = [8 << 20, 64 << 20];
+
+/// So many more bytes were needed, and could not be had.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shortage(pub usize);
+
+impl Shortage {
+    /// The error for work that needed the memory for `what`.
+    pub fn of(self, what: &str) -> Error {
+        let size = match self.0 as f64 {
+            bytes @ 1e9.. => format!("{:.1} GB", bytes / 1e9),
+            bytes => format!("{} MB", (bytes / 1e6).ceil()),
+        };
+        Error::Resources(format!(
+            "there is not enough memory for {what}: at least {size} more would be needed"
+        ))
+    }
+}
+
+impl From<Shortage> for Error {
+    fn from(shortage: Shortage) -> Self {
+        shortage.of("the geometry")
+    }
+}
+
+/// Whether so many more bytes can be had now.
+pub(crate) fn check(bytes: usize) -> Result<(), Shortage> {
+    let asked = bytes.saturating_add(bytes.clamp(HEADROOM[0], HEADROOM[1]));
+    let fits = || is_granted(asked) && physical_room().is_none_or(|room| asked as u64 <= room);
+    if bytes < SMALL || fits() { Ok(()) } else { Err(Shortage(bytes)) }
+}
+
+/// As [`Vec::reserve`].
+#[inline(always)]
+pub(crate) fn reserve<T>(list: &mut Vec<T>, more: usize) -> Result<(), Shortage> {
+    if list.capacity() - list.len() >= more { Ok(()) } else { grow(list, more) }
+}
+
+/// Doubles a list, or adds an eighth if there is no room for that.
+#[cold]
+#[inline(never)]
+fn grow<T>(list: &mut Vec<T>, more: usize) -> Result<(), Shortage> {
+    let length = list.len();
+    reserve_exact(list, more.max(length).max(4))
+        .or_else(|_| reserve_exact(list, more.max(length / 8)))
+}
+
+/// As [`Vec::reserve_exact`].
+pub(crate) fn reserve_exact<T>(list: &mut Vec<T>, more: usize) -> Result<(), Shortage> {
+    let bytes = more.saturating_sub(list.capacity() - list.len()).saturating_mul(size_of::<T>());
+    check(bytes)?;
+    list.try_reserve_exact(more).map_err(|_| Shortage(bytes))
+}
+
+/// As [`Vec::push`].
+#[inline(always)]
+pub(crate) fn push<T>(list: &mut Vec<T>, item: T) -> Result<(), Shortage> {
+    reserve(list, 1).map(|()| list.push(item))
+}
+
+/// As [`Vec::resize`].
+pub(crate) fn resize<T: Clone>(list: &mut Vec<T>, length: usize, value: T) -> Result<(), Shortage> {
+    reserve(list, length.saturating_sub(list.len()))?;
+    list.resize(length, value);
+    Ok(())
+}
+
+/// The memory that a list's items take.
+pub(crate) fn bytes_of<T>(items: &[T]) -> usize {
+    size_of_val(items)
+}
+
+/// Asking the allocator tests the address space, which `ulimit -v` caps.
+fn is_granted(bytes: usize) -> bool {
+    let mut trial = Vec::<u8>::new();
+    let is_granted = trial.try_reserve_exact(bytes).is_ok();
+    // An allocation that is never looked at may be optimised away.
+    std::hint::black_box(&trial);
+    is_granted
+}
+
+/// On Linux, the bytes that no process has filled, in the machine and within a container's limit.
+/// Cached files count as room, since they give way.
+fn physical_room() -> Option<u64> {
+    let read = |path: &str| std::fs::read_to_string(path).ok();
+    let of_container = || {
+        let limit: u64 = read("/sys/fs/cgroup/memory.max")?.trim().parse().ok()?;
+        Some(limit.saturating_sub(field(&read("/sys/fs/cgroup/memory.stat")?, "anon")?))
+    };
+    let of_machine = || {
+        let text = read("/proc/meminfo")?;
+        let all = field(&text, "MemTotal:")? + field(&text, "SwapFree:")?;
+        Some(1024 * all.saturating_sub(field(&text, "AnonPages:")?))
+    };
+    [of_container(), of_machine()].into_iter().flatten().min()
+}
+
+/// The number that follows a name in one of the kernel's tables.
+fn field(table: &str, name: &str) -> Option<u64> {
+    table.split_whitespace().skip_while(|&word| word != name).nth(1)?.parse().ok()
+}
