@@ -133,7 +133,8 @@ pub(super) fn read_text(context: &mut Context) -> Result<LooseModel> {
                 soup.triangles.extend(triangles.iter().map(loose));
                 (first, faces) = (soup.positions.len(), faces + 1);
             }
-            "facet" | "outer" | "endloop" | "endfacet" | "endsolid" | "end" | "color" => {}
+            "facet" | "outer" | "endloop" | "endfacet" | "endsolid" | "end" => {}
+            "color" => context.warn("not drawn: the `color` lines of a text STL"),
             other if starts_comment_line(other) => {}
             other => return Err(at_line(format!("{} is no word of an STL file", quoted(other)))),
         }

@@ -217,6 +217,8 @@ fn every_solid_of_a_text_stl_is_an_object() {
         open(&[("a.stl", (solid("left side", [0, 2, 3]) + &solid("", [0, 1, 2])).as_bytes())]);
     assert_near(&quarters(&scene), &[GREY; 4], 0.0);
     assert_eq!(scene.object_names(), ["left side", "a"]);
+    let colored = solid("a\ncolor 1 0 0", [0, 1, 2]);
+    assert_warns(&open(&[("a.stl", colored.as_bytes())]), &["not drawn: the `color` lines"]);
 }
 
 pub fn gzipped(content: &[u8]) -> Vec<u8> {

@@ -168,3 +168,12 @@ fn doubling_every_face_of_a_ball_changes_nothing() {
         assert_near(&found, &expected, 1e-3);
     }
 }
+
+#[test]
+fn a_map_option_that_would_change_the_picture_is_listed_as_not_drawn() {
+    let image = four_colors();
+    let with = |options: &str| square_of(&format!("map_Kd {options} t.png"), &[("t.png", &image)]);
+    assert_warns(&with("-mm 0 1 -t 0 0 0"), &[]);
+    assert_warns(&with("-mm 0 0.5"), &["not drawn: the map option `-mm`"]);
+    assert_warns(&with("-t 0 0.5"), &["not drawn: the map option `-t`"]);
+}

@@ -1,8 +1,8 @@
 //! Reads glTF 2, as JSON or as GLB, in its rest pose.
 //!
 //! ```text
-//! document → nodes ──▶ primitive ◀── data ◀── meshopt, draco
-//!    └──▶ validate ◀── schema  └──▶ material
+//! document → validate → nodes ──▶ primitive ◀── data ◀── meshopt, draco
+//!     schema ──┘                      └──▶ material
 //! ```
 //!
 //! The gltf-json crate gives the types. Its validation is not used, since it refuses any file that

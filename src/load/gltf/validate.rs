@@ -35,7 +35,7 @@ impl Walk<'_> {
             | (Kind::Flag, Value::Bool(_))
             | (Kind::Text, Value::String(_)) => true,
             (Kind::Word(words), Value::String(word)) => {
-                let meant = words.iter().find(|known| known.eq_ignore_ascii_case(word));
+                let meant = words.iter().find(|known| known.eq_ignore_ascii_case(word.trim()));
                 meant.inspect(|&&meant| self.mend(value, kind, meant.into())).is_some()
             }
             (Kind::Numbers(default), Value::Array(items)) if items.len() == default.len() => {

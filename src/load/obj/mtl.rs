@@ -65,6 +65,8 @@ pub(super) struct MapStatement {
     pub channel: Option<usize>,
     /// `-bm`.
     pub strength: f32,
+    /// An option that would change the picture, and is not drawn.
+    pub undrawn: Option<&'static str>,
 }
 
 pub(super) fn read(
@@ -228,6 +230,7 @@ fn map(statement: Statement, numbers: &mut Numbers) -> Option<MapStatement> {
         clamp: false,
         channel: None,
         strength: 1.0,
+        undrawn: None,
     };
     // Each word of the name keeps the spaces that followed it.
     while !rest.is_empty() {
@@ -283,6 +286,8 @@ impl MapStatement {
                 "-s" if axis < 2 && value.is_finite() => self.scale[axis] = value,
                 "-o" if axis < 2 && value.is_finite() => self.offset[axis] = value,
                 "-bm" if value.is_finite() => self.strength = value.clamp(-1e3, 1e3),
+                "-mm" if value != [0.0, 1.0][axis] => self.undrawn = Some("the map option `-mm`"),
+                "-t" if value != 0.0 => self.undrawn = Some("the map option `-t`"),
                 _ => {}
             }
             rest = after;

@@ -192,6 +192,8 @@ impl<'a> Search<'a> {
         context: &mut Context,
     ) -> [Option<(&'a MapStatement, Key)>; MapKind::ALL.len()] {
         let statements = self.choose_maps(definition).map(|it| it.filter(|_| variant.has_uvs));
+        self.undrawn
+            .extend(statements.iter().flatten().filter_map(|it| it.undrawn).map(Into::into));
         let files =
             statements.map(|statement| self.locate(definition, statement?, variant.tile, context));
         let opacity = statements[MapKind::Opacity as usize].map(|it| Role::Opacity(it.channel));
