@@ -11,7 +11,6 @@ use super::Outcome;
 use super::validate::validate;
 use crate::base::error::Result;
 use crate::base::memory;
-use crate::load::diagnostics::Diagnostics;
 use crate::load::input::Input;
 use crate::load::scene_text::text_of;
 use crate::load::{content_error, one_line, quoted};
@@ -35,15 +34,13 @@ pub(super) struct Document {
     pub buffers: Vec<Buffer>,
     pub views: Vec<View>,
     pub meshes: Vec<Mesh>,
+    /// A message for each value that was mended or left out.
+    pub faults: Vec<String>,
 }
 
 impl Document {
     /// Also returns a GLB's binary chunk.
-    pub fn parse<'a>(
-        input: &Input,
-        bytes: &'a [u8],
-        diagnostics: &mut Diagnostics,
-    ) -> Result<(Self, Option<&'a [u8]>)> {
+    pub fn parse<'a>(input: &Input, bytes: &'a [u8]) -> Result<(Self, Option<&'a [u8]>)> {
         let fault = |line, why: String| content_error(&input.path, line, why);
         let (text, binary) = match bytes.strip_prefix(b"glTF") {
             Some(rest) => {
@@ -72,8 +69,8 @@ impl Document {
             }
         }
         let mut typed = || {
-            validate(&mut json, &mut |message| diagnostics.warn(&input.path, None, message))?;
             Ok(Self {
+                faults: validate(&mut json)?,
                 accessors: take(&mut json, "accessors")?,
                 buffers: take(&mut json, "buffers")?,
                 views: take(&mut json, "bufferViews")?,

@@ -42,13 +42,18 @@ type Outcome<T> = std::result::Result<T, String>;
 pub(super) fn read(context: &mut Context) -> Result<LooseModel> {
     let (input, mut undrawn) = (context.input, BTreeSet::new());
     let bytes = input.bytes()?;
-    let (document, binary) = Document::parse(input, &bytes, context.diagnostics)?;
+    let (document, binary) = Document::parse(input, &bytes)?;
+    document.faults.iter().for_each(|fault| context.warn(fault));
     document.check_extensions(&mut undrawn).map_err(|why| context.fault(why))?;
     let data = Data::open(&document, binary, context)?;
     let mut palette = Palette::new(&document, context.options);
     let model = flatten(&document, &data, &mut palette, input.stem(), &mut undrawn);
     let model =
         model.map_err(|why| data.shortage.get().map_or_else(|| context.fault(why), Into::into))?;
+    // An error has no warnings beside it, and one of them may be the cause.
+    if let Some(fault) = document.faults.first().filter(|_| model.soup.weight() == 0) {
+        return Err(context.fault(format!("nothing to draw: {fault}")));
+    }
     let materials = palette.into_materials(&data, context, &mut undrawn)?;
     context.diagnostics.warn_of_undrawn(&input.path, undrawn);
     Ok(LooseModel { materials, ..model })

@@ -14,18 +14,21 @@ use crate::load::{listed, quoted};
 /// Exporters round a colour of 1 to a little more.
 const COLOR_RANGE: std::ops::RangeInclusive<f64> = -0.001..=1.001;
 
-/// Hands `warn` a message for each value that was mended or left out.
-pub(super) fn validate(json: &mut Value, warn: &mut dyn FnMut(String)) -> Outcome<()> {
-    Walk { place: String::new(), warn }.check(json, FILE).map(drop)
+/// Returns a message for each value that was mended or left out.
+pub(super) fn validate(json: &mut Value) -> Outcome<Vec<String>> {
+    let mut walk = Walk::default();
+    walk.check(json, FILE)?;
+    Ok(walk.faults)
 }
 
-struct Walk<'a> {
+#[derive(Default)]
+struct Walk {
     /// The way to the value in hand, such as `.nodes[3].scale`.
     place: String,
-    warn: &'a mut dyn FnMut(String),
+    faults: Vec<String>,
 }
 
-impl Walk<'_> {
+impl Walk {
     /// Returns whether the value can be kept.
     fn check(&mut self, value: &mut Value, kind: Kind) -> Outcome<bool> {
         let is_sound = match (kind, &mut *value) {
@@ -73,7 +76,7 @@ impl Walk<'_> {
             if is_strict && !is_unused && !matches!(kind, Kind::Text | Kind::Number) {
                 return Err(fault);
             }
-            (self.warn)(format!("{fault}; drawing without it"));
+            self.faults.push(format!("{fault}; drawing without it"));
         }
         Ok(is_sound)
     }
@@ -128,7 +131,7 @@ impl Walk<'_> {
                 Ok(None) => true,
                 Err(why) => {
                     let place = quoted(&format!("{}.{key}", self.place)[1..]);
-                    (self.warn)(format!("{place} is not read: {why}"));
+                    self.faults.push(format!("{place} is not read: {why}"));
                     false
                 }
             };
@@ -154,7 +157,7 @@ impl Walk<'_> {
     fn mend(&mut self, value: &mut Value, kind: Kind, meant: Value) {
         if *value != meant {
             let fault = self.fault(value, kind);
-            (self.warn)(format!("{fault}; it is taken as {}", quoted(&meant.to_string())));
+            self.faults.push(format!("{fault}; it is taken as {}", quoted(&meant.to_string())));
             *value = meant;
         }
     }
