@@ -41,6 +41,8 @@ impl Renderer {
         now: &Moment,
     ) -> Result<Option<Frame>> {
         let first = now.earlier.len().saturating_sub(settings.earlier_frames() as usize);
+        let lost = now.earlier.iter().rposition(|moment| !moment.can_restage(now));
+        let first = first.max(lost.map_or(0, |last| last + 1));
         if now.earlier[first..].iter().all(|moment| moment.is_like(now)) {
             return Ok(None);
         }
@@ -50,9 +52,7 @@ impl Renderer {
         let standing = standing.map(|back| (&earlier[0], earlier[0].frame.wrapping_sub(back)));
         let mut history = None;
         for (moment, frame) in standing.chain(earlier.iter().map(|it| (it, it.frame))) {
-            let moved =
-                (moment.poses != now.poses).then(|| scene.posed(moment.poses.iter().copied()));
-            let (moved, mut moment) = (moved.transpose()?, moment.clone());
+            let (mut moment, moved) = moment.restage(scene, now)?;
             moment.frame = frame;
             history = Some(self.add_frame(
                 history.as_ref(),

@@ -4,6 +4,7 @@ use glam::{DAffine3, DMat3, DVec2, DVec3};
 
 use super::hits::Spot;
 use crate::scene::camera::{Lens, Pose};
+use crate::scene::model::Model;
 use crate::scene::moment::Moment;
 
 pub(super) struct Motion<'a> {
@@ -11,13 +12,27 @@ pub(super) struct Motion<'a> {
     cameras: [&'a Pose; 2],
     /// For each placement that has moved, from where it is to where it was.
     steps: Vec<Option<DAffine3>>,
+    /// For each placement whose vertices have moved within its model.
+    deformations: Vec<Option<Deformation<'a>>>,
+}
+
+/// A placement in the previous frame and in this one.
+struct Deformation<'a> {
+    models: [&'a Model; 2],
+    poses: [&'a DAffine3; 2],
 }
 
 impl<'a> Motion<'a> {
+    /// The two moments must have the same triangles.
     pub fn new([previous, now]: [&'a Moment; 2]) -> Self {
         let poses = previous.poses.iter().zip(&now.poses);
+        let deformations = poses.clone().enumerate().map(|(placement, (was, is))| {
+            now.deformation(previous, placement)
+                .map(|models| Deformation { models, poses: [was, is] })
+        });
         Self {
             cameras: [&previous.camera, &now.camera],
+            deformations: deformations.collect(),
             steps: poses.map(|(was, is)| (was != is).then(|| *was * is.inverse())).collect(),
         }
     }
@@ -29,11 +44,42 @@ impl<'a> Motion<'a> {
         let at = spot.at + DVec2::from(spot.tile.origin.map(f64::from));
         let clip = if view.perspective { at * distance } else { at - DVec2::from(view.centre) };
         let is = view.pose.eye + *from_clip * clip.extend(distance);
-        let step = &self.steps[spot.tile.seen(spot.triangle).instance.placement];
-        let was = step.map_or(is, |step| step.transform_point3(is));
+        let placement = spot.tile.seen(spot.triangle).instance.placement;
+        let mut was = self.steps[placement].map_or(is, |step| step.transform_point3(is));
+        if let Some(deformation) = &self.deformations[placement] {
+            was += deformation.offset(spot.triangle.id.face, is);
+        }
         let change = project(self.cameras[0], was) - project(self.cameras[1], is);
         change.clamp(DVec2::splat(-1e30), DVec2::splat(1e30)).as_vec2().into()
     }
+}
+
+impl Deformation<'_> {
+    /// How far a point of a face was from where its placement's motion alone would put it. The
+    /// point keeps its barycentric coordinates, so its offset is that blend of the corners'.
+    fn offset(&self, face: u32, point: DVec3) -> DVec3 {
+        let given = self.models[1].0.numbering.given(face);
+        let [was, is] = self.models.map(|it| it.0.numbering.corners(given, &it.0.shape.mesh));
+        let weights = barycentrics(is.map(|at| self.poses[1].transform_point3(at)), point);
+        let offset = DMat3::from_cols(was[0] - is[0], was[1] - is[1], was[2] - is[2]) * weights;
+        // A corner that a file gave as NaN was nowhere.
+        if offset.is_finite() { self.poses[0].transform_vector3(offset) } else { DVec3::ZERO }
+    }
+}
+
+/// Those of a point in a triangle's plane. The triangles of lines and dots have no area, since
+/// their corners lie at the ends; they give the coordinates of the nearest point between those.
+fn barycentrics([a, b, c]: [DVec3; 3], point: DVec3) -> DVec3 {
+    let (ab, ac, ap) = (b - a, c - a, point - a);
+    let normal = ab.cross(ac);
+    let areas = DVec2::new(ap.cross(ac).dot(normal), ab.cross(ap).dot(normal));
+    let along = |edge: DVec3| (ap.dot(edge) / edge.length_squared()).clamp(0.0, 1.0);
+    let choices =
+        [areas / normal.length_squared(), DVec2::new(along(ab), 0.0), DVec2::new(0.0, along(ac))];
+    // Rounding can put the point far outside a sliver, measured by the sliver's own width.
+    let weights = choices.into_iter().find(|it| it.is_finite()).unwrap_or_default();
+    let DVec2 { x, y } = weights.clamp(DVec2::splat(-1.0), DVec2::splat(2.0));
+    DVec3::new(1.0 - x - y, x, y)
 }
 
 /// A point behind the near plane is brought up to it, which puts it far outside the picture.

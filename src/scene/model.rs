@@ -8,6 +8,7 @@ use glam::{DAffine3, DMat4};
 use super::build::build_mesh;
 use super::camera::check_last_row;
 use super::material::Material;
+use super::moment::numbering::Numbering;
 use super::shape::Shape;
 use super::soup::Soup;
 use super::stretch::Stretches;
@@ -21,6 +22,7 @@ pub struct Model(pub(crate) Arc<Prepared>);
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Prepared {
     pub shape: Arc<Shape>,
+    pub numbering: Arc<Numbering>,
     /// A snapshot holds them apart, since models may share textures.
     #[cfg_attr(feature = "snapshot", serde(skip))]
     pub materials: Vec<Material>,
@@ -58,8 +60,9 @@ impl LooseModel {
     pub fn prepare(self, parts: Vec<Part>, may_stretch: bool) -> Result<Prepared> {
         let Self { soup, mut materials, object_names } = self;
         let stretches = if may_stretch { Stretches::if_needed(&soup, &materials)? } else { None };
-        let shape = Arc::new(Shape::new(build_mesh(soup, &mut materials)?));
-        Ok(Prepared { shape, materials, object_names, parts, stretches, warnings: Vec::new() })
+        let numbering = Arc::new(Numbering::of(&soup)?);
+        let (shape, warnings) = (Arc::new(Shape::new(build_mesh(soup, &mut materials)?)), vec![]);
+        Ok(Prepared { shape, numbering, materials, object_names, parts, stretches, warnings })
     }
 }
 
@@ -108,6 +111,17 @@ impl Model {
     /// What was worked around while loading.
     pub fn warnings(&self) -> &[Warning] {
         &self.0.warnings
+    }
+
+    /// Its triangles alone, which cannot be drawn.
+    pub(super) fn bare(&self) -> Self {
+        let (shape, numbering) = (self.0.shape.clone(), self.0.numbering.clone());
+        let (materials, object_names, parts, stretches, warnings) = Default::default();
+        Prepared { shape, numbering, materials, object_names, parts, stretches, warnings }.into()
+    }
+
+    pub(super) fn is_bare(&self) -> bool {
+        self.0.materials.is_empty()
     }
 
     /// The same for all its clones, and for no other model that is alive.
