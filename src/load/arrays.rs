@@ -15,10 +15,12 @@ use crate::image::frame::pixel_count;
 use crate::scene::Scene;
 use crate::scene::build::{is_drawable, least_bytes};
 use crate::scene::lighting::Lighting;
+use crate::scene::mask::{Mask, add_coverages};
 use crate::scene::material::{Highlight, MapKind, Material, TextureMap};
 use crate::scene::mesh::Source;
 use crate::scene::model::{LooseModel, Model};
 use crate::scene::soup::{ABSENT, LooseTriangle, Smoothing, Soup};
+use crate::scene::texture::FULL;
 
 /// One object for [`Model::from_meshes`] or [`Scene::from_meshes`]. Its albedo is
 /// `color` × `texture` × `vertex_colors`. Every texture needs `uvs`.
@@ -42,6 +44,9 @@ pub struct MeshData {
     pub color: Option<[f32; 3]>,
     /// From 0, invisible, to 1, the default. The texture's alpha multiplies it.
     pub opacity: f32,
+    /// Makes it a mask, as glTF's `MASK` does: opaque where `opacity` times the interpolated alpha
+    /// of its texture is at least this, and clear elsewhere. From 0 to 1.
+    pub alpha_cutoff: Option<f32>,
     /// The colour map.
     pub texture: Option<TextureData>,
     /// Its alpha takes the place of that of `texture`.
@@ -91,8 +96,8 @@ impl TextureData {
         })
     }
 
-    /// From linear colour and straight alpha, row by row from the top left. Colours are clamped
-    /// to between 0 and 256.
+    /// From linear colour and straight alpha, row by row from the top left. Colours keep
+    /// their range, except that negative ones become 0.
     pub fn linear(size: [u32; 2], texels: Vec<[f32; 4]>) -> Result<Self> {
         if !texels.as_flattened().iter().all(|value| value.is_finite()) {
             return Err(Error::Image("the texture holds NaN or infinity".into()));
@@ -173,7 +178,8 @@ impl Model {
             mesh.add_to(&mut soup, object)?;
             names.push(name);
         }
-        let materials = meshes.iter().map(MeshData::material).collect();
+        let mut materials = Vec::from_iter(meshes.iter().map(MeshData::material));
+        add_coverages(&mut materials);
         let loose = LooseModel { soup, materials, object_names: names };
         let parts = vec![loose.as_part("model".into())];
         let model = Some(loose.prepare(parts, may_stretch)?).filter(|it| it.shape.has_area());
@@ -195,6 +201,7 @@ impl MeshData {
             vertex_colors: None,
             color: None,
             opacity: 1.0,
+            alpha_cutoff: None,
             texture: None,
             opacity_texture: None,
             specular: None,
@@ -266,6 +273,7 @@ impl MeshData {
         }
         let numbers = [
             ("opacity", self.opacity, [0.0, 1.0]),
+            ("alpha_cutoff", self.alpha_cutoff.unwrap_or(0.0), [0.0, 1.0]),
             ("shininess", self.shininess, [1.0, 1e4]),
             ("normal_strength", self.normal_strength, [-1e3, 1e3]),
         ];
@@ -323,16 +331,23 @@ impl MeshData {
             color.or(map.as_ref().map(|_| [1.0; 3])).filter(|&color| color != [0.0; 3])
         };
         let specular = or_white(self.specular, &self.specular_texture).filter(|_| !self.unlit);
-        let maps = MapKind::ALL.map(|kind| {
+        let mut maps = MapKind::ALL.map(|kind| {
             let made = &self.textures()[kind as usize].1?.0;
             (kind != MapKind::Opacity || made.has_alpha)
                 .then(|| TextureMap::plain(made.texture.clone()))
         });
+        let (mut opacity, opacity_map) = (self.opacity, &mut maps[MapKind::Opacity as usize]);
+        if let Some(cutoff) = self.alpha_cutoff {
+            let mask = (cutoff > 0.0).then(|| Mask::at(f64::from(cutoff) / f64::from(opacity)));
+            opacity = f32::from(mask.as_ref().is_none_or(|it| it.cutoff <= f64::from(FULL)));
+            *opacity_map =
+                opacity_map.take().filter(|_| mask.is_some()).map(|map| TextureMap { mask, ..map });
+        }
         Material {
             diffuse: self.color.unwrap_or(plain.diffuse),
             highlight: specular.map(|color| Highlight { color, exponent: self.shininess }),
             emission: or_white(self.emission, &self.emission_texture).unwrap_or_default(),
-            opacity: self.opacity,
+            opacity,
             maps,
             normal_strength: self.normal_strength,
             is_unlit: self.unlit,

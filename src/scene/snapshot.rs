@@ -11,8 +11,10 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::Scene;
 use super::camera::Camera;
 use super::lighting::Lighting;
+use super::mask::add_coverages;
 use super::material::Material;
 use super::model::{Model, Placement, Prepared};
+use super::moment::Moment;
 use super::sequence::{Sequence, Track};
 use super::texture::Texture;
 use crate::base::error::{Error, Result};
@@ -64,6 +66,23 @@ impl ModelSet {
         }
     }
 
+    /// Takes in the models of a moment and of those before it. Returns their indices.
+    pub fn add_moment(&mut self, moment: &Moment) -> Vec<usize> {
+        let moments = moment.earlier.iter().chain([moment]);
+        moments.flat_map(|it| &it.models).map(|model| self.add_model(model)).collect()
+    }
+
+    /// Gives those models back to a moment that was read from a snapshot.
+    pub fn restore(&self, moment: &mut Moment, indices: &[usize]) -> Result<()> {
+        let mut models = indices.iter().map(|&index| self.model(index));
+        let mut take = |count: usize| models.by_ref().take(count).collect::<Result<_>>();
+        for earlier in &mut moment.earlier {
+            earlier.models = take(earlier.poses.len())?;
+        }
+        moment.models = take(moment.poses.len())?;
+        Ok(())
+    }
+
     /// Puts a scene together again.
     pub fn scene(&self, layout: Layout) -> Result<Scene> {
         let Layout { placements, tracks, lighting, camera, sequence, settings } = layout;
@@ -105,6 +124,7 @@ impl<'de> Deserialize<'de> for ModelSet {
                 let texture = chosen.next().flatten();
                 map.texture = texture.ok_or_else(|| D::Error::custom("no such texture"))?;
             }
+            add_coverages(&mut materials);
             set.add_model(&Prepared { materials, ..model }.into());
         }
         Ok(set)

@@ -14,6 +14,8 @@ mod mtl;
 mod palette;
 mod prefetch;
 mod reader;
+#[cfg(feature = "snapshot")]
+mod restated;
 mod skipped;
 mod tables;
 
