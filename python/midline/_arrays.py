@@ -61,24 +61,47 @@ def affine(name: str, value: object) -> list[list[float]]:
 
 
 def white(name: str, colors: NDArray[Any]) -> int:
-    """The value that stands for full intensity."""
+    """The value that stands for full intensity. It depends on the type alone."""
     if colors.dtype.kind in "bf":
         return 1
     if colors.dtype.kind == "u" and colors.dtype.itemsize <= 2:
         return int(np.iinfo(colors.dtype).max)
     if colors.min(initial=0) < 0 or colors.max(initial=0) > 255:
         raise ValueError(f"`{name}` must be from 0 to 255, unless its type is uint16 or a float")
-    # Plain Python ints could mean either (255, 0, 0) or (1, 0, 0) by red.
-    return 255 if colors.max(initial=0) > 1 else 1
+    return 255
 
 
-def rgba(name: str, value: object) -> NDArray[np.float32] | NDArray[np.uint16]:
-    """An image with four channels: floats as they are, and integers scaled to 16 bits."""
+def paint(name: str, colors: NDArray[Any]) -> NDArray[Any]:
+    """A mesh's colours, where plain ints may mean red by (1, 0, 0) as well as by (255, 0, 0).
+
+    Nothing but 0 and 1 comes back as booleans. A few larger values among those are an error, since
+    they would turn all the rest black. The last axis holds the channels.
+    """
+    if colors.dtype.kind != "i" and (colors.dtype.kind != "u" or colors.dtype.itemsize <= 2):
+        return colors
+    if colors.min(initial=0) < 0:
+        return colors
+    brightest = colors.max(axis=-1)
+    larger = np.count_nonzero(brightest > 1)
+    if 0 < larger <= np.count_nonzero(brightest == 1):
+        raise ValueError(
+            f"`{name}` is mostly 0 and 1 but reaches {brightest.max()}, so white could be 1 or "
+            "255; give it as floats or as uint8"
+        )
+    return colors if larger else colors.astype(np.bool_)
+
+
+def pixels_of(name: str, value: object) -> NDArray[Any]:
+    """An image as H×W×1, H×W×3 or H×W×4."""
     shapes = [(None, None), *((None, None, count) for count in (1, 3, 4))]
     image = numbers(name, _without_pil_mode(value), *shapes)
     check_sides(name, image)
+    return np.atleast_3d(image)
+
+
+def rgba(name: str, image: NDArray[Any]) -> NDArray[np.float32] | NDArray[np.uint16]:
+    """Pixels with four channels: floats as they are, and integers scaled to 16 bits."""
     height, width = image.shape[:2]
-    image = np.atleast_3d(image)
     channels = 4 if image.shape[2] == 4 else 3
     if image.dtype.kind == "f":
         linear = np.ones((height, width, 4), np.float32)

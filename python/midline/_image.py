@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Path, rgba, size_of
+from ._arrays import Path, pixels_of, rgba, size_of
 from ._data import Group, extension, group, numbered
 from ._render import Rendering
 from ._warning import warn
@@ -153,7 +153,7 @@ def load(path: Path, *, layer: str | None = None) -> NDArray[np.float32]:
 
 
 def _plain(name: str, image: Image) -> tuple[tuple[int, int], bytes]:
-    pixels = rgba(name, image.color if isinstance(image, Rendering) else image)
+    pixels = rgba(name, pixels_of(name, image.color if isinstance(image, Rendering) else image))
     if pixels.dtype == np.float32:
         return size_of(pixels), pixels.tobytes()
     levels = np.arange(65536) / 65535

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import counts, floats, numbers, rgba, size_of, white
+from ._arrays import counts, floats, numbers, paint, pixels_of, rgba, size_of, white
 
 
 @dataclass(eq=False)
@@ -29,6 +29,8 @@ class Mesh:
     color: ArrayLike | None = None
     """Linear, from 0 to 1. By default 0.8 grey, or white beside a texture or vertex colours."""
     opacity: float = 1.0
+    alpha_cutoff: float | None = None
+    """Makes it opaque where `opacity` × the texture's alpha reaches this, and clear elsewhere."""
     texture: ArrayLike | None = None
     """H×W, H×W×3 or H×W×4, top row first, with straight alpha. Integers are sRGB, floats linear."""
     name: str | None = None
@@ -82,6 +84,7 @@ def _plain(mesh: Mesh) -> dict[str, object]:
     def color(name: str, value: object) -> object:
         return None if value is None else floats(name, value, (3,)).tolist()
 
+    cutoff = mesh.alpha_cutoff
     if not isinstance(mesh.name, str | None):
         raise TypeError(f"`name` must be a string, not {type(mesh.name).__name__}")
     return {
@@ -95,6 +98,7 @@ def _plain(mesh: Mesh) -> dict[str, object]:
         "specular": color("specular", mesh.specular),
         "emission": color("emission", mesh.emission),
         "opacity": float(floats("opacity", mesh.opacity, ())),
+        "alpha_cutoff": None if cutoff is None else float(floats("alpha_cutoff", cutoff, ())),
         "shininess": float(floats("shininess", mesh.shininess, ())),
         "normal_strength": float(floats("normal_strength", mesh.normal_strength, ())),
         "unlit": bool(floats("unlit", mesh.unlit, ())),
@@ -103,22 +107,26 @@ def _plain(mesh: Mesh) -> dict[str, object]:
 
 
 def _colors(value: object) -> bytes:
-    given = numbers("vertex_colors", value, (None, 3), (None, 4))
+    given = paint("vertex_colors", numbers("vertex_colors", value, (None, 3), (None, 4)))
     colors = given.astype(np.float32) / np.float32(white("vertex_colors", given))
     if (colors[:, 3:] != 1).any():
         raise ValueError("`vertex_colors` must be opaque; a mesh has one `opacity`")
     return colors[:, :3].tobytes()
 
 
+def _texels(name: str, value: object) -> NDArray[Any]:
+    return rgba(name, paint(name, pixels_of(name, value)))
+
+
 def _color_map(name: str, value: object) -> _native.Texture:
-    texels = rgba(name, value)
+    texels = _texels(name, value)
     make = _native.Texture.linear if texels.dtype == np.float32 else _native.Texture.srgb
     return make(size_of(texels), texels.tobytes())
 
 
 def _levels(name: str, value: object) -> NDArray[Any]:
     """For an image that holds no colours, and so has no curve."""
-    texels = rgba(name, value)
+    texels = _texels(name, value)
     if texels.dtype != np.float32:
         return texels
     if not ((texels >= 0) & (texels <= 1)).all():

@@ -6,6 +6,8 @@ __all__ = [
     "VERSION",
     "Model",
     "ModelSet",
+    "Moment",
+    "PanicException",
     "Placement",
     "Scene",
     "Sequence",
@@ -15,6 +17,7 @@ __all__ = [
     "compare",
     "highlight_of",
     "load",
+    "mtl_values",
     "png_bytes",
     "save",
     "save_layers",
@@ -30,6 +33,12 @@ _Triple: TypeAlias = tuple[float, float, float]
 _Lighting: TypeAlias = tuple[_Triple, list[tuple[bool, _Triple, _Triple, bool]]]
 
 VERSION: str
+
+class PanicException(RuntimeError): ...
+
+@final
+class Moment:
+    def __new__(cls, bytes: bytes) -> Moment: ...
 
 @final
 class Model:
@@ -51,7 +60,9 @@ class Placement: ...
 @final
 class ModelSet:
     @staticmethod
-    def split(scenes: list[Scene]) -> tuple[bytes, list[bytes]]: ...
+    def split(
+        scenes: list[Scene], shots: list[Shot]
+    ) -> tuple[bytes, list[bytes], list[list[int]]]: ...
     @staticmethod
     def from_bytes(bytes: bytes) -> ModelSet: ...
     def scene(self, layout: bytes) -> Scene: ...
@@ -113,18 +124,21 @@ class Shot:
         options: Mapping[str, object],
         view: tuple[Sequence, int] | None,
         frame: int | None,
-        previous: bytes | None,
+        previous: Moment | None,
     ) -> Shot: ...
     def earlier_frames(self) -> int: ...
-    def moment(self, scene: Scene) -> bytes: ...
+    def moment(self, scene: Scene) -> Moment: ...
     @staticmethod
-    def from_bytes(bytes: bytes) -> Shot: ...
+    def from_bytes(bytes: bytes, models: ModelSet, indices: list[int]) -> Shot: ...
     def to_bytes(self) -> bytes: ...
     def render(self, scene: Scene) -> dict[str, Any]: ...
 
 def highlight_of(
     albedo: list[float], metallic: float, roughness: float
 ) -> tuple[list[float], float] | None: ...
+def mtl_values(
+    text: str, has_color_map: bool, vertices: tuple[bool, bool]
+) -> tuple[tuple[list[float], list[float] | None, float, list[float], float], list[str]]: ...
 def setting_kinds() -> dict[str, str]: ...
 def save(path: _Path, image: _Image, recipe: str, is_deep: bool) -> None: ...
 def save_layers(

@@ -36,7 +36,7 @@ class Rendering:
     """The matrices and intrinsics that it was drawn with, automatic choices included."""
     motion: NDArray[np.float32] | None = None
     """H×W×2: where the surface was in the previous frame, less where it is now, in pixels."""
-    _moment: bytes | None = field(default=None, kw_only=True)
+    _moment: _native.Moment | None = field(default=None, kw_only=True)
 
     def to_srgb8(self) -> NDArray[np.uint8]:
         """H×W×4, as a PNG would hold it: 8-bit sRGB with straight alpha."""
@@ -63,8 +63,8 @@ def render(
     The options are the command line's flags, with `_` for `-`, and override the scene file as
     those do. `depth`, `normals`, `ids`, `mattes`, `estimates` and `motion` are `True` to ask for
     that array. Motion is measured from the `previous` rendering, whose scene placed the same
-    models in the same order. With none it is zero. The method `taa` takes its history from that
-    rendering too, and from those before it.
+    triangles in the same order; their vertices may have moved. With none it is zero. The method
+    `taa` takes its history from that rendering too, and from those before it.
     """
     chosen = read_options(options)
     if not isinstance(previous, Rendering | None):

@@ -99,7 +99,7 @@ def plan(
         raise ValueError(f"there are {len(scenes)} scenes, but the camera has {count} frames")
     views = sequence if period is None else sequence.with_jitter(period)
 
-    def planned(number: int, previous: bytes | None) -> Planned:
+    def planned(number: int, previous: _native.Moment | None) -> Planned:
         # A listed camera is drawn just as `render` would draw it, unless something must be added.
         view = (views, number) if listed is None or scenes or period else None
         try:

@@ -7,12 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native
 from ._mesh import Mesh
-from ._warning import warn
-
-_PLACEHOLDER = [102, 102, 102]
-"""What trimesh gives for each colour that it was not given."""
+from ._trimesh_materials import physical, simple
+from ._trimesh_source import Losses, Origin, Sources
 
 
 def is_trimesh(value: object) -> bool:
@@ -20,23 +17,25 @@ def is_trimesh(value: object) -> bool:
     return module is not None and isinstance(value, module.Trimesh | module.Scene)
 
 
-def meshes_of(source: Any) -> list[Mesh]:
+def meshes_of(given: Any) -> list[Mesh]:
     """One for a mesh. For a scene, one for each node that holds a mesh, under that node's name."""
-    undrawn: set[str] = set()
-    if not hasattr(source, "graph"):
-        meshes = _parts(source, undrawn)
+    losses = Losses()
+    sources = Sources(losses)
+    if not hasattr(given, "graph"):
+        meshes = _parts(given, sources.origin(given, given.metadata.get("name")), losses)
     else:
         meshes, made = [], {}
-        for node in source.graph.nodes_geometry:
-            matrix, key = source.graph[node]
-            geometry = source.geometry[key]
+        sources.file_of(given)
+        for node in given.graph.nodes_geometry:
+            matrix, key = given.graph[node]
+            geometry = given.geometry[key]
             if not is_trimesh(geometry):
-                undrawn.add(f"geometry of the type {type(geometry).__name__}")
+                losses.undrawn.add(f"geometry of the type {type(geometry).__name__}")
                 continue
             if key not in made:
-                made[key] = _parts(geometry, undrawn)
+                made[key] = _parts(geometry, sources.origin(geometry, key), losses)
             meshes += [replace(_moved(part, matrix), name=str(node)) for part in made[key]]
-    warn([f"not drawn: {', '.join(sorted(undrawn))}"] if undrawn else [])
+    losses.warn()
     return meshes
 
 
@@ -51,105 +50,69 @@ def _moved(mesh: Mesh, matrix: NDArray[np.float64]) -> Mesh:
     )
 
 
-def _parts(source: Any, undrawn: set[str]) -> list[Mesh]:
+def _parts(geometry: Any, origin: Origin, losses: Losses) -> list[Mesh]:
     """One for each material."""
-    # Asking for normals makes trimesh smooth every edge, so only those that it has are taken.
-    normals = source.vertex_normals if "vertex_normals" in source._cache else None
-    mesh, visual = Mesh(source.vertices, source.faces, normals=normals), source.visual
-    if visual.kind == "face":
-        corners = np.ravel(source.faces)
-        mesh = Mesh(source.vertices[corners], np.arange(len(corners)).reshape(-1, 3))
-        mesh.normals = None if normals is None else normals[corners]
-        return [_painted(mesh, np.repeat(visual.face_colors, 3, axis=0), undrawn)]
-    if visual.kind == "vertex":
-        return [_painted(mesh, visual.vertex_colors, undrawn)]
+    if len(geometry.faces) == 0:
+        return []
+    mesh, visual = _bare(geometry, origin, losses), geometry.visual
     if visual.kind != "texture":
         return [mesh]
-    mesh.uvs = visual.uv
-    if "color" in visual.vertex_attributes:
-        mesh = _painted(mesh, visual.vertex_attributes["color"], undrawn)
     if not hasattr(visual.material, "materials"):
-        return [_dressed(mesh, visual.material, undrawn)]
-    chosen = np.asarray(visual.face_materials)
+        return [_dressed(mesh, visual.material, origin, losses)]
+    chosen, triangles = np.asarray(visual.face_materials), np.asarray(mesh.triangles)
     return [
-        _dressed(replace(mesh, triangles=source.faces[chosen == index]), material, undrawn)
+        _dressed(replace(mesh, triangles=triangles[chosen == index]), material, origin, losses)
         for index, material in enumerate(visual.material.materials)
     ]
 
 
-def _painted(mesh: Mesh, colors: NDArray[Any], undrawn: set[str]) -> Mesh:
-    shares = colors / (np.iinfo(colors.dtype).max if colors.dtype.kind == "u" else 1)
-    alphas = shares[:, 3] if shares.shape[1] == 4 else np.ones(1)
-    if (alphas != alphas[0]).any():
-        undrawn.add("alphas that differ between vertices or faces")
-    return replace(mesh, vertex_colors=shares[:, :3], opacity=float(alphas.max()))
+def _bare(geometry: Any, origin: Origin, losses: Losses) -> Mesh:
+    """The triangles and the attributes of their vertices, with no material."""
+    visual, faces = geometry.visual, geometry.faces
+    # Asking for normals makes trimesh smooth every edge, so only those that it has are taken.
+    normals = geometry.vertex_normals if "vertex_normals" in geometry._cache else None
+    uvs = visual.uv if visual.kind == "texture" else None
+    colors, are_linear = None, origin.has_linear_colors
+    if visual.kind == "vertex":
+        colors = visual.vertex_colors
+    elif visual.kind == "texture" and "color" in visual.vertex_attributes:
+        # trimesh reads these from glTF's COLOR_0, and writes them there.
+        colors, are_linear = visual.vertex_attributes["color"], True
+    elif visual.kind == "texture":
+        colors = geometry.vertex_attributes.get("color")
 
-
-def _dressed(mesh: Mesh, material: Any, undrawn: set[str]) -> Mesh:
-    is_physical = hasattr(material, "baseColorFactor")
-    mesh = _physical(mesh, material, undrawn) if is_physical else _simple(mesh, material)
-    if mesh.uvs is not None:
+    is_flat = origin.is_flat and normals is None
+    mesh = Mesh(geometry.vertices, faces, normals=normals, uvs=uvs)
+    if visual.kind == "face" or is_flat:
+        corners = np.ravel(faces)
+        mesh = Mesh(geometry.vertices[corners], np.arange(len(corners)).reshape(-1, 3))
+        tables = (None if it is None else np.asarray(it)[corners] for it in (normals, uvs, colors))
+        mesh.normals, mesh.uvs, colors = tables
+    if is_flat:
+        mesh.normals = np.repeat(geometry.triangles_cross, 3, axis=0)
+    if visual.kind == "face":
+        colors, are_linear = np.repeat(visual.face_colors, 3, axis=0), False
+    if colors is None:
         return mesh
-    maps = [mesh.texture, mesh.emission_texture, mesh.normal_texture]
-    if any(it is not None for it in maps):
-        undrawn.add("maps with no texture coordinates")
-    emission = mesh.emission if mesh.emission_texture is None else None
-    return replace(
-        mesh, texture=None, emission=emission, emission_texture=None, normal_texture=None
-    )
 
-
-def _simple(mesh: Mesh, material: Any) -> Mesh:
-    """As an MTL file's material is read."""
-    mesh = replace(mesh, texture=material.image)
-    if material.diffuse[:3].tolist() != _PLACEHOLDER:
-        mesh.color = material.diffuse[:3] / 255
-    if material.specular[:3].tolist() != _PLACEHOLDER and material.glossiness >= 1:
-        mesh.specular, mesh.shininess = material.specular[:3] / 255, min(material.glossiness, 1e4)
-    dissolve = float(np.ravel(material.kwargs.get("d", 1))[0])
-    mesh.opacity *= material.diffuse[3] / 255 * min(max(dissolve, 0), 1)
+    colors = np.asarray(colors)
+    white = {"f": 1, "u": 2 ** (8 * min(colors.itemsize, 2)) - 1}.get(colors.dtype.kind, 255)
+    if colors.max() > 2 * white:
+        losses.undrawn.add("vertex colours brighter than white")
+    fractions = np.clip(colors / white, 0, 1)
+    mesh.vertex_colors = _srgb(fractions[:, :3]) if are_linear else fractions[:, :3]
+    if fractions.shape[1] == 4 and (visual.kind == "texture" or not are_linear):
+        mesh.opacity = float(fractions[:, 3].max())
+        if fractions[:, 3].min() < mesh.opacity:
+            losses.undrawn.add("alphas that differ between vertices or faces")
     return mesh
 
 
-def _physical(mesh: Mesh, material: Any, undrawn: set[str]) -> Mesh:
-    """As a glTF file's material is read."""
-    base = np.ones(4) if material.baseColorFactor is None else material.baseColorFactor / 255
-    alpha, albedo, texels, mask = base[3] * mesh.opacity, base[:3], None, None
-    cutoff = 0.5 if material.alphaCutoff is None else material.alphaCutoff
-    if material.baseColorTexture is not None:
-        texels = np.array(material.baseColorTexture.convert("RGBA"))
-        if material.alphaMode == "MASK":
-            mask = texels[..., 3] / 255 * alpha >= cutoff
-        elif material.alphaMode != "BLEND":
-            texels[..., 3] = 255
-        # A metal's highlight has its mean colour, and this curve is near enough to sRGB for that.
-        albedo = albedo * ((_sample(texels) / 255) ** 2.2).mean(axis=0)[:3]
-    factors = [material.metallicFactor, material.roughnessFactor]
-    metallic, roughness = (1.0 if factor is None else min(factor, 1.0) for factor in factors)
-    if material.metallicRoughnessTexture is not None:
-        mean = _sample(np.array(material.metallicRoughnessTexture.convert("RGBA"))).mean(axis=0)
-        metallic, roughness = metallic * mean[2] / 255, roughness * mean[1] / 255
-        undrawn.add("the detail of metal and roughness maps")
-    if material.occlusionTexture is not None:
-        undrawn.add("occlusion maps")
-    specular, shininess = _native.highlight_of(albedo.tolist(), metallic, roughness) or (None, 1)
-    opacities = {"BLEND": alpha, "MASK": alpha >= cutoff}
-    return replace(
-        mesh,
-        color=base[:3],
-        texture=texels,
-        opacity_texture=None if mesh.uvs is None else mask,
-        opacity=float(opacities.get(material.alphaMode, 1)),
-        specular=specular,
-        shininess=shininess,
-        emission=np.zeros(3) if material.emissiveFactor is None else material.emissiveFactor,
-        emission_texture=material.emissiveTexture,
-        normal_texture=material.normalTexture,
-        one_sided=not material.doubleSided,
-    )
+def _srgb(linear: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.where(linear <= 0.0031308, linear * 12.92, 1.055 * linear ** (1 / 2.4) - 0.055)
 
 
-def _sample(texels: NDArray[Any]) -> NDArray[Any]:
-    """Enough of an image's texels for a mean."""
-    step = max(texels.shape) // 256 + 1
-    return texels[::step, ::step].reshape(-1, 4)
+def _dressed(mesh: Mesh, material: Any, origin: Origin, losses: Losses) -> Mesh:
+    if hasattr(material, "baseColorFactor"):
+        return physical(mesh, material, origin.written(material), losses)
+    return simple(mesh, material, origin.heading, losses)

@@ -62,7 +62,8 @@ def _draw_on_cluster(given: Client | None, planned: list[Planned]) -> Frames:
     if not planned:
         return
     scenes = {id(it.scene): it.scene for it in planned}
-    models, (first, *others) = _native.ModelSet.split(list(scenes.values()))
+    shots = [it.shot for it in planned]
+    models, (first, *others), pasts = _native.ModelSet.split(list(scenes.values()), shots)
     layouts = dict(zip(scenes, [None, *others], strict=True))
     with ExitStack() as stack:
         # Most of the client's methods have no types.
@@ -79,12 +80,12 @@ def _draw_on_cluster(given: Client | None, planned: list[Planned]) -> Frames:
                     client.unregister_worker_plugin(name)
 
         client.register_plugin(_ModelHolder(models, first), name=name)
-        waiting = iter(planned)
+        waiting = zip(planned, pasts, strict=True)
         while True:
             # Enough to keep every thread busy, but no more: finished frames wait in memory.
             room = 2 * sum(client.nthreads().values()) + 2 - len(pending)
-            for number, scene, shot in islice(waiting, max(room, 0)):
-                task = name, layouts[id(scene)], shot.to_bytes()
+            for (number, scene, shot), past in islice(waiting, max(room, 0)):
+                task = name, layouts[id(scene)], shot.to_bytes(), past
                 future = client.submit(_draw_frame, *task, pure=False)
                 pending.append((number, future))
             if not pending:
@@ -116,17 +117,20 @@ class _ModelHolder(WorkerPlugin):
         self._models: bytes | _native.ModelSet = models
         self._first: bytes | _native.Scene = first_layout
 
-    def scene(self, layout: bytes | None) -> _native.Scene:
-        """With no layout it is the first scene, which in most sequences is the only one."""
+    def load(self, layout: bytes | None) -> tuple[_native.ModelSet, _native.Scene]:
+        """The models and a scene. With no layout that is the first, often the only one."""
         with _LOADING:
             if isinstance(self._models, bytes):
                 self._models = _native.ModelSet.from_bytes(self._models)
             if isinstance(self._first, bytes):
                 self._first = self._models.scene(self._first)
             models, first = self._models, self._first
-        return first if layout is None else models.scene(layout)
+        return models, first if layout is None else models.scene(layout)
 
 
-def _draw_frame(holder: str, layout: bytes | None, shot: bytes) -> tuple[Rendering, list[str]]:
-    scene = cast(_ModelHolder, get_worker().plugins[holder]).scene(layout)
-    return draw(scene, _native.Shot.from_bytes(shot))
+def _draw_frame(
+    holder: str, layout: bytes | None, shot: bytes, past: list[int]
+) -> tuple[Rendering, list[str]]:
+    """`past` holds the indices of the models that the frames before this one placed."""
+    models, scene = cast(_ModelHolder, get_worker().plugins[holder]).load(layout)
+    return draw(scene, _native.Shot.from_bytes(shot, models, past))

@@ -1,12 +1,19 @@
 //! Arrays to and from Python, as bytes.
 
 use bytemuck::Pod;
+use midline::{Error, Result};
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
 /// Copies the values out, since Python's bytes may not be aligned for `T`.
-pub fn values<T: Pod>(bytes: &[u8]) -> Vec<T> {
-    bytemuck::pod_collect_to_vec(bytes)
+/// A last value that they do not fill is padded with zeros.
+pub fn values<T: Pod>(bytes: &[u8]) -> Result<Vec<T>> {
+    let mut values =
+        bytemuck::try_zeroed_vec(bytes.len().div_ceil(size_of::<T>())).map_err(|()| {
+            Error::Resources(format!("there is not enough memory to copy {} bytes", bytes.len()))
+        })?;
+    bytemuck::cast_slice_mut(&mut values)[..bytes.len()].copy_from_slice(bytes);
+    Ok(values)
 }
 
 /// A buffer that NumPy can wrap and write to, or a `MemoryError`.

@@ -8,7 +8,7 @@ use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyDict;
 
 use crate::error::exception;
-use crate::snapshot;
+use crate::{fork, snapshot};
 
 /// Its fields, and under `state` the bytes that [`save_transforms`] takes.
 pub fn describe<'py>(py: Python<'py>, camera: &ResolvedCamera) -> PyResult<Bound<'py, PyDict>> {
@@ -30,5 +30,5 @@ pub fn save_transforms(
 ) -> PyResult<()> {
     let frames = frames.into_iter().map(|(state, image)| Ok((snapshot::read(py, &state)?, image)));
     let frames = frames.collect::<PyResult<Vec<_>>>()?;
-    py.detach(|| midline::save_transforms(path, &frames)).map_err(exception)
+    fork::detach(py, || midline::save_transforms(path, &frames)).map_err(exception)
 }

@@ -16,7 +16,7 @@ use crate::threads;
 type Image = ([u32; 2], PyBackedBytes);
 
 fn frame((size, pixels): &Image) -> midline::Result<Frame> {
-    Frame::new(*size, values(pixels))
+    Frame::new(*size, values(pixels)?)
 }
 
 #[pyfunction]
@@ -48,7 +48,8 @@ pub fn save_layers(
 ) -> PyResult<()> {
     threads::run(py, None, |_| {
         // Words, so that they are aligned for every type.
-        let words: Vec<Vec<u32>> = groups.iter().map(|(.., bytes)| values(bytes)).collect();
+        let words = groups.iter().map(|(.., bytes)| values::<u32>(bytes));
+        let words = words.collect::<midline::Result<Vec<_>>>()?;
         let groups = groups.iter().zip(&words).map(|((names, kind, bytes), words)| {
             let levels = || &bytemuck::cast_slice(words)[..bytes.len() / 2];
             let values = match kind.as_str() {

@@ -6,8 +6,10 @@
 mod bytes;
 mod cameras;
 mod error;
+mod fork;
 mod image;
 mod model;
+mod moment;
 mod scene;
 mod sequence;
 mod shot;
@@ -16,12 +18,16 @@ mod threads;
 
 #[pyo3::pymodule]
 mod _native {
+    use pyo3::prelude::*;
+
     #[pymodule_export]
     use crate::cameras::save_transforms;
     #[pymodule_export]
     use crate::image::{SequenceComparison, compare, load, png_bytes, save, save_layers, to_srgb8};
     #[pymodule_export]
-    use crate::model::{Model, Placement, Texture, highlight_of};
+    use crate::model::{Model, Placement, Texture, highlight_of, mtl_values};
+    #[pymodule_export]
+    use crate::moment::Moment;
     #[pymodule_export]
     use crate::scene::{ModelSet, Scene};
     #[pymodule_export]
@@ -31,4 +37,10 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        crate::error::make_panics_ordinary(module)?;
+        crate::fork::register_hooks(module.py())
+    }
 }

@@ -38,7 +38,7 @@ impl Model {
 
     #[staticmethod]
     fn from_meshes(py: Python<'_>, meshes: Vec<Mesh>) -> PyResult<Self> {
-        threads::run(py, None, |_| midline::Model::from_meshes(&data_of(&meshes))).map(Self)
+        threads::run(py, None, |_| midline::Model::from_meshes(&data_of(&meshes)?)).map(Self)
     }
 
     #[staticmethod]
@@ -82,6 +82,7 @@ pub struct Mesh {
     specular: Option<[f32; 3]>,
     emission: Option<[f32; 3]>,
     opacity: f32,
+    alpha_cutoff: Option<f32>,
     shininess: f32,
     normal_strength: f32,
     unlit: bool,
@@ -93,20 +94,20 @@ pub struct Mesh {
     normal_texture: Option<Py<Texture>>,
 }
 
-pub fn data_of(meshes: &[Mesh]) -> Vec<MeshData> {
+pub fn data_of(meshes: &[Mesh]) -> midline::Result<Vec<MeshData>> {
     meshes.iter().map(Mesh::data).collect()
 }
 
 impl Mesh {
-    fn data(&self) -> MeshData {
-        let mut data = MeshData::new(values(&self.positions), values(&self.triangles));
+    fn data(&self) -> midline::Result<MeshData> {
+        let mut data = MeshData::new(values(&self.positions)?, values(&self.triangles)?);
         data.name = self.name.clone();
-        data.normals = self.normals.as_deref().map(values);
-        data.uvs = self.uvs.as_deref().map(values);
-        data.vertex_colors = self.vertex_colors.as_deref().map(values);
+        data.normals = self.normals.as_deref().map(values).transpose()?;
+        data.uvs = self.uvs.as_deref().map(values).transpose()?;
+        data.vertex_colors = self.vertex_colors.as_deref().map(values).transpose()?;
         (data.color, data.specular, data.emission) = (self.color, self.specular, self.emission);
         (data.opacity, data.shininess) = (self.opacity, self.shininess);
-        data.normal_strength = self.normal_strength;
+        (data.alpha_cutoff, data.normal_strength) = (self.alpha_cutoff, self.normal_strength);
         (data.unlit, data.one_sided) = (self.unlit, self.one_sided);
         let shared = |texture: &Option<Py<Texture>>| texture.as_ref().map(|it| it.get().0.clone());
         data.texture = shared(&self.texture);
@@ -114,7 +115,7 @@ impl Mesh {
         data.specular_texture = shared(&self.specular_texture);
         data.emission_texture = shared(&self.emission_texture);
         data.normal_texture = shared(&self.normal_texture);
-        data
+        Ok(data)
     }
 }
 
@@ -124,6 +125,23 @@ pub fn highlight_of(albedo: [f32; 3], metallic: f32, roughness: f32) -> Option<(
     MeshData::highlight_of(albedo, metallic, roughness)
 }
 
+/// `color`, `specular`, `shininess`, `emission` and `opacity`.
+type MtlValues = (Option<[f32; 3]>, Option<[f32; 3]>, f32, Option<[f32; 3]>, f32);
+
+/// What a material of an MTL file gets, and the warnings. `vertices` says whether they have
+/// colours, and whether they are all white.
+#[pyfunction]
+pub fn mtl_values(
+    py: Python<'_>,
+    text: &str,
+    has_color_map: bool,
+    vertices: [bool; 2],
+) -> PyResult<(MtlValues, Vec<String>)> {
+    let (it, warnings) =
+        threads::run_on_any(py, || MeshData::of_mtl(text, has_color_map, vertices))?;
+    Ok(((it.color, it.specular, it.shininess, it.emission, it.opacity), warnings))
+}
+
 #[pyclass(frozen, module = "midline._native")]
 pub struct Texture(TextureData);
 
@@ -131,16 +149,16 @@ pub struct Texture(TextureData);
 impl Texture {
     #[staticmethod]
     fn srgb(py: Python<'_>, size: [u32; 2], texels: &[u8]) -> PyResult<Self> {
-        threads::run(py, None, |_| TextureData::srgb(size, values(texels))).map(Self)
+        threads::run(py, None, |_| TextureData::srgb(size, values(texels)?)).map(Self)
     }
 
     #[staticmethod]
     fn linear(py: Python<'_>, size: [u32; 2], texels: &[u8]) -> PyResult<Self> {
-        threads::run(py, None, |_| TextureData::linear(size, values(texels))).map(Self)
+        threads::run(py, None, |_| TextureData::linear(size, values(texels)?)).map(Self)
     }
 
     #[staticmethod]
     fn normals(py: Python<'_>, size: [u32; 2], texels: &[u8]) -> PyResult<Self> {
-        threads::run(py, None, |_| TextureData::normals(size, values(texels))).map(Self)
+        threads::run(py, None, |_| TextureData::normals(size, values(texels)?)).map(Self)
     }
 }

@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use crate::error::{exception, messages};
 use crate::model::{Mesh, Placement, data_of, load_options};
 use crate::sequence::Sequence;
+use crate::shot::Shot;
 use crate::{snapshot, threads};
 
 /// The ambient light, then each light: whether it is a point, its place, its colour, and whether
@@ -42,7 +43,7 @@ impl Scene {
 
     #[staticmethod]
     fn from_meshes(py: Python<'_>, meshes: Vec<Mesh>) -> PyResult<Self> {
-        threads::run(py, None, |_| midline::Scene::from_meshes(&data_of(&meshes))).map(Self)
+        threads::run(py, None, |_| midline::Scene::from_meshes(&data_of(&meshes)?)).map(Self)
     }
 
     #[staticmethod]
@@ -105,19 +106,25 @@ impl Scene {
     }
 }
 
+/// The bytes of a set; for each scene, those of all but its models; and for each shot, the indices
+/// of the models of its earlier frames.
+type Split = (Vec<u8>, Vec<Vec<u8>>, Vec<Vec<usize>>);
+
 /// The models of some scenes, each once.
 #[pyclass(frozen, module = "midline._native")]
-pub struct ModelSet(midline::ModelSet);
+pub struct ModelSet(pub midline::ModelSet);
 
 #[pymethods]
 impl ModelSet {
-    /// The bytes of the set, and for each scene those of all but its models.
     #[staticmethod]
-    fn split(py: Python<'_>, scenes: Vec<Py<Scene>>) -> PyResult<(Vec<u8>, Vec<Vec<u8>>)> {
+    pub fn split(py: Python<'_>, scenes: Vec<Py<Scene>>, shots: Vec<Py<Shot>>) -> PyResult<Split> {
         let mut models = midline::ModelSet::default();
         let layouts = scenes.iter().map(|it| snapshot::write(py, &models.add_scene(&it.get().0)));
         let layouts = layouts.collect::<PyResult<_>>()?;
-        Ok((snapshot::write(py, &models)?, layouts))
+        let pasts = shots.iter().map(|shot| shot.get().previous.as_ref());
+        let pasts =
+            pasts.map(|it| it.map(|it| models.add_moment(it)).unwrap_or_default()).collect();
+        Ok((snapshot::write(py, &models)?, layouts, pasts))
     }
 
     #[staticmethod]

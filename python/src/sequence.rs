@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 
 use crate::error::exception;
+use crate::fork;
 
 #[pyclass(frozen, module = "midline._native")]
 pub struct Sequence(pub midline::Sequence);
@@ -22,7 +23,7 @@ impl Sequence {
             true => midline::Sequence::open_transforms_ignoring_distortion(path),
             false => midline::Sequence::open_transforms(path),
         };
-        py.detach(open).map(Self).map_err(exception)
+        fork::detach(py, open).map(Self).map_err(exception)
     }
 
     #[staticmethod]

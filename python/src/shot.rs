@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 use std::str::FromStr;
 
-use midline::{Camera, CameraChoices, Error, Moment, Outputs, Settings, SettingsChoices};
+use midline::{Camera, CameraChoices, Error, Outputs, Settings, SettingsChoices};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use serde::{Deserialize, Serialize};
 
 use crate::bytes::buffer;
 use crate::error::{exception, messages};
-use crate::scene::Scene;
+use crate::moment::Moment;
+use crate::scene::{ModelSet, Scene};
 use crate::sequence::Sequence;
 use crate::{cameras, snapshot, threads};
 
@@ -23,7 +24,7 @@ pub struct Shot {
     wanted: Wanted,
     /// The frame to move the scene's objects to, if any.
     frame: Option<u32>,
-    previous: Option<Moment>,
+    pub previous: Option<midline::Moment>,
 }
 
 #[derive(FromPyObject, Serialize, Deserialize)]
@@ -50,7 +51,7 @@ impl Shot {
         options: &Bound<'_, PyAny>,
         view: Option<(PyRef<'_, Sequence>, u32)>,
         frame: Option<u32>,
-        previous: Option<&[u8]>,
+        previous: Option<&Moment>,
     ) -> PyResult<Self> {
         let (py, scene, wanted) = (options.py(), &scene.0, options.extract::<Wanted>()?);
         let (choices, aim) = (settings_choices(options)?, camera_choices(options)?);
@@ -63,7 +64,7 @@ impl Shot {
                 sequence.view(number, scene, (&camera, settings.size), given)
             })?;
         }
-        let previous = previous.map(|bytes| snapshot::read(py, bytes)).transpose()?;
+        let previous = previous.map(|moment| moment.0.clone());
         Ok(Self { camera, settings, wanted, frame, previous })
     }
 
@@ -73,13 +74,23 @@ impl Shot {
     }
 
     /// Where its camera and the scene's placements are, for the next frame.
-    fn moment(&self, py: Python<'_>, scene: &Scene) -> PyResult<Vec<u8>> {
-        snapshot::write(py, &threads::run(py, self.wanted.threads, |_| self.moment_of(&scene.0))?)
+    fn moment(&self, py: Python<'_>, scene: &Scene) -> PyResult<Moment> {
+        threads::run(py, self.wanted.threads, |_| self.moment_of(&scene.0)).map(Moment)
     }
 
+    /// `indices` are those that [`ModelSet::split`] gave for the models of its earlier frames.
     #[staticmethod]
-    fn from_bytes(py: Python<'_>, bytes: &[u8]) -> PyResult<Self> {
-        snapshot::read(py, bytes)
+    fn from_bytes(
+        py: Python<'_>,
+        bytes: &[u8],
+        models: &ModelSet,
+        indices: Vec<usize>,
+    ) -> PyResult<Self> {
+        let mut shot: Self = snapshot::read(py, bytes)?;
+        if let Some(previous) = &mut shot.previous {
+            models.0.restore(previous, &indices).map_err(exception)?;
+        }
+        Ok(shot)
     }
 
     fn to_bytes(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
@@ -122,7 +133,9 @@ impl Shot {
         result.set_item("camera", cameras::describe(py, &camera)?)?;
         result.set_item("size", made.color.size())?;
         result.set_item("warnings", warnings)?;
-        result.set_item("moment", snapshot::write(py, &now)?)?;
+        // Only a temporal method draws a frame again.
+        let now = if self.earlier_frames() > 0 { now } else { now.without_materials() };
+        result.set_item("moment", Moment(now))?;
         result.set_item("recipe", made.color.recipe_text())?;
         result.set_item("color", buffer(py, made.color.pixels())?)?;
         result.set_item("depth", made.depth.map(|it| buffer(py, &it)).transpose()?)?;
@@ -136,13 +149,14 @@ impl Shot {
 }
 
 impl Shot {
-    fn moment_of(&self, scene: &midline::Scene) -> midline::Result<Moment> {
+    fn moment_of(&self, scene: &midline::Scene) -> midline::Result<midline::Moment> {
+        let (camera, size) = (&self.camera, self.settings.size);
         let now = match self.frame {
-            Some(frame) => Moment::at_frame(scene, frame, &self.camera, self.settings.size)?,
-            None => Moment::new(scene, &self.camera, self.settings.size)?,
+            Some(frame) => midline::Moment::at_frame(scene, frame, camera, size)?,
+            None => midline::Moment::new(scene, camera, size)?,
         };
         let previous = self.previous.iter().filter(|_| self.earlier_frames() > 0);
-        Ok(previous.cloned().fold(now, Moment::after))
+        Ok(previous.cloned().fold(now, midline::Moment::after))
     }
 }
 

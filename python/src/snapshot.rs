@@ -4,10 +4,12 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use serde::{Serialize, de::DeserializeOwned};
 
+use crate::fork;
+
 const BUILD: &str = concat!("midline ", env!("CARGO_PKG_VERSION"), "+", env!("SOURCE_FINGERPRINT"));
 
 pub fn write(py: Python<'_>, value: &(impl Serialize + Sync)) -> PyResult<Vec<u8>> {
-    py.detach(|| {
+    fork::detach(py, || {
         let mut bytes = postcard::to_extend(value, format!("{BUILD}\n").into_bytes())
             .map_err(|cause| PyValueError::new_err(format!("cannot pickle: {cause}")))?;
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
@@ -17,7 +19,7 @@ pub fn write(py: Python<'_>, value: &(impl Serialize + Sync)) -> PyResult<Vec<u8
 
 pub fn read<T: DeserializeOwned + Send>(py: Python<'_>, bytes: &[u8]) -> PyResult<T> {
     let damaged = || PyValueError::new_err("the pickled scene is damaged");
-    py.detach(|| {
+    fork::detach(py, || {
         let (checked, _) = (bytes.split_last_chunk())
             .filter(|(checked, sum)| crc32fast::hash(checked).to_le_bytes() == **sum)
             .ok_or_else(damaged)?;

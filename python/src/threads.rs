@@ -11,6 +11,7 @@ use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::error::exception;
+use crate::fork;
 
 /// What a Python thread keeps from one call to the next.
 struct ThreadState {
@@ -45,13 +46,14 @@ pub fn run_on_any<T: Send>(
     run(py, threads, |_| work())
 }
 
-/// Does `work` on so many threads, or on all cores, while other Python threads run.
+/// Does `work` on so many threads, or on all cores, while other Python threads run. After a
+/// panic, the next call gets new threads and a new renderer.
 pub fn run<T: Send>(
     py: Python<'_>,
     threads: Option<usize>,
     work: impl FnOnce(&mut Renderer) -> midline::Result<T> + Send,
 ) -> PyResult<T> {
-    let outcome = py.detach(|| {
+    let outcome = fork::detach(py, || {
         let process = process::id();
         let kept = STATE.take().filter(|state| state.process == process);
         let mut state = kept.unwrap_or_else(|| ThreadState {

@@ -168,3 +168,15 @@ def test_the_models_of_a_list_of_scenes_are_sent_once(client, log, monkeypatch):
     assert_same_frames(arrived, list(midline.render_sequence(scenes, **options)))
     assert arrived[-1][1].motion.any() and max(sizes) < 2000
     assert set(Counter(log.read_text().split()).values()) == {1}
+
+
+@pytest.mark.parametrize("method", ["point", "taa"])
+def test_motion_follows_vertices_from_frames_that_are_not_drawn(client, method):
+    shapes = ([[x * (1 + frame / 4), y, z] for x, y, z in CORNERS] for frame in range(4))
+    scenes = [midline.Scene(midline.Mesh(it, HALVES)) for it in shapes]
+    options = {"frames": [3, 1], "size": (24, 24), "method": method, "motion": True}
+    expected = list(midline.render_sequence(scenes, **options))
+    assert all(made.motion.min() < -1 for _, made in expected)
+    assert_same_frames(
+        list(midline.dask.render_sequence(scenes, client=client, **options)), expected
+    )

@@ -39,6 +39,17 @@ def test_plain_errors_are_their_definitions():
     assert midline.compare(np.ones((8, 8)), np.full((8, 8, 4), 255, np.uint8)).psnr == np.inf
 
 
+@pytest.mark.parametrize("stray", [1, 2, 255])
+def test_plain_ints_are_eight_bit_levels_whatever_their_values(stray):
+    reference = np.ones((8, 8, 3), int)
+    test = reference.copy()
+    test[0, 0], test[7, 7] = stray, 0
+    plain = midline.compare(reference, test)
+    assert plain == midline.compare(reference.astype(np.uint8), test.astype(np.uint8))
+    assert plain.error_map[4, 4] == 0
+    assert plain.error_map[7, 7] == pytest.approx(1 / 255 / 12.92)
+
+
 def test_files_hold_the_same_bits(pair, tmp_path):
     for name, read in (("a.exr", read_exr), ("b.exr", midline.load), ("c.npy", np.load)):
         midline.save(tmp_path / name, pair[0])

@@ -120,6 +120,32 @@ def test_motion_is_the_same_from_a_loop_a_list_of_scenes_and_a_scene_file(tmp_pa
     assert_same_bits(midline.render(of_file.at_frame(2), **VIEW).color, looped[2].color)
 
 
+def stretched(right):
+    return midline.Scene(midline.Mesh(np.multiply(CORNERS, [right, 1, 1]), HALVES))
+
+
+def test_motion_follows_the_vertices_of_a_rebuilt_mesh():
+    first = midline.render(stretched(1), **VIEW)
+    made = midline.render(stretched(4), **VIEW, motion=True, previous=first)
+    expected = np.zeros((8, 8, 2))
+    expected[3, 4:, 0] = -0.75 * (np.arange(4) + 0.5)
+    np.testing.assert_allclose(made.motion, expected, atol=1e-6)
+    _, (_, listed) = midline.render_sequence([stretched(1), stretched(4)], **VIEW, motion=True)
+    assert_same_rendering(listed, made)
+    half = midline.Scene(midline.Mesh(CORNERS, HALVES[:1]))
+    with pytest.raises(ValueError, match="triangles went from 2 to 1"):
+        midline.render(half, **VIEW, motion=True, previous=first)
+
+
+def test_a_pickled_rendering_knows_whether_the_vertices_have_moved():
+    first = pickle.loads(pickle.dumps(midline.render(stretched(1), **VIEW, method="taa")))
+    assert not midline.render(stretched(1), **VIEW, motion=True, previous=first).motion.any()
+    with pytest.raises(ValueError, match="pickled"):
+        midline.render(stretched(2), **VIEW, motion=True, previous=first)
+    cut = midline.render(stretched(2), **VIEW, method="taa", previous=first)
+    assert_same_rendering(cut, midline.render(stretched(2), **VIEW, method="taa"))
+
+
 def test_a_list_of_scenes_is_seen_from_where_the_first_is_framed():
     model = midline.Model(SQUARE)
     scenes = [midline.Scene(model.placed(shifted(x))) for x in (0, 0.5)]

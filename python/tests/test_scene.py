@@ -88,12 +88,42 @@ def test_face_ids_count_the_triangles_given_even_those_with_no_area():
         ({"vertex_colors": [[255, 128, 0, 255]] * 4}, [1, 0.21586, 0, 1]),
         ({"vertex_colors": np.ones((4, 3), np.uint8)}, [0.0003, 0.0003, 0.0003, 1]),
         ({"texture": [[[2, 0.5, 0]]]}, [2, 0.5, 0, 1]),
+        ({"texture": [[[1, 0, 1]]]}, [1, 0, 1, 1]),
+        ({"texture": [[[255, 1, 1]]]}, [1, 0.0003, 0.0003, 1]),
         ({"texture": [[128]]}, [0.21586, 0.21586, 0.21586, 1]),
         ({"texture": np.array([[[65535, 32768, 0, 13107]]], ">u2")}, [0.2, 0.04281, 0, 0.2]),
     ],
 )
 def test_colours_are_read_by_their_type(parts, expected):
     np.testing.assert_allclose(albedo(**parts)[0, 0], expected, atol=1e-4)
+
+
+@pytest.mark.parametrize(("opacity", "cutoff", "edge"), [(1, 0.4, 3.6), (0.5, 0.4, 5.2)])
+def test_a_cutoff_cuts_where_the_interpolated_alpha_crosses_it(opacity, cutoff, edge):
+    # The alpha rises from 0 at the middle of one texel, x = 2, to 1 at that of the next, x = 6.
+    mesh = Mesh(CORNERS, HALVES, uvs=UVS, texture=[[[1.0, 1, 1, 0], [1, 1, 1, 1]]])
+    mesh.opacity, mesh.alpha_cutoff = opacity, cutoff
+    view = {"size": (8, 8), "eye": (0.5, 0.5, 3), "target": (0.5, 0.5, 0), "ortho": 1}
+    made = midline.render(midline.Scene(mesh), **view, method="exact", background="transparent")
+    np.testing.assert_allclose(
+        made.color[4, 2:6, 3], np.clip(np.arange(3, 7) - edge, 0, 1), atol=1e-3
+    )
+
+
+def test_a_distant_mask_keeps_its_coverage_and_so_does_its_pickle():
+    leaves = np.ones((256, 256, 4))
+    leaves[..., 3] = np.kron(np.random.default_rng(1).random((32, 32)) < 0.25, np.ones((8, 8)))
+    scene = midline.Scene(Mesh(CORNERS, HALVES, uvs=UVS, texture=leaves, alpha_cutoff=0.5))
+    view = {"size": (4, 4), "eye": (0.5, 0.5, 3), "target": (0.5, 0.5, 0), "ortho": 1}
+    scenes = [scene, pickle.loads(pickle.dumps(scene))]
+    own, again = (midline.render(it, **view, background="transparent").color for it in scenes)
+    assert own[..., 3].mean() == pytest.approx(leaves[..., 3].mean(), abs=0.02)
+    np.testing.assert_array_equal(own, again)
+
+
+def test_a_float_texture_keeps_its_range_and_its_precision():
+    texture = np.float32([[[64000, 300, 1], [0.001, 0.02, 0.5]]])
+    np.testing.assert_allclose(albedo((2, 2), texture=texture)[0, :, :3], texture[0], rtol=1e-3)
 
 
 def test_a_texture_stands_upright():
@@ -118,6 +148,8 @@ def test_a_texture_stands_upright():
         ({"normals": [[0, 0, 1]]}, ValueError, "each of 4 positions"),
         ({"vertex_colors": np.full((4, 3), 255.0)}, ValueError, "from 0 to 1"),
         ({"vertex_colors": np.full((4, 3), 256)}, ValueError, "from 0 to 255"),
+        ({"vertex_colors": [[1, 1, 0]] * 3 + [[2, 1, 0]]}, ValueError, "1 or 255"),
+        ({"texture": [[1, 0], [1, 255]], "uvs": UVS}, ValueError, "1 or 255"),
         ({"vertex_colors": np.full((4, 4), 0.5)}, ValueError, "opaque"),
         ({"color": (255, 0, 0)}, ValueError, "from 0 to 1"),
         ({"opacity": 2}, ValueError, "from 0 to 1"),
