@@ -120,7 +120,8 @@ impl Renderer {
     ///
     /// # Errors
     ///
-    /// [`Error::Settings`] if the two scenes do not place the same models in the same order.
+    /// [`Error::Settings`] if the two scenes do not place the same triangles in the same order.
+    /// Their vertices may have moved.
     pub fn render_with_motion(
         &mut self,
         scene: &Scene,
