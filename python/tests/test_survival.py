@@ -86,3 +86,31 @@ def test_a_panic_is_an_ordinary_exception_and_the_next_frame_is_right(tmp_path):
     assert type(caught.value).__name__ == "PanicException"
     assert pickle.loads(pickle.dumps(caught.value)).args == caught.value.args
     assert_same_rendering(midline.render(SCENES / "crossing.toml", size=(32, 32)), before)
+
+
+OUT_OF_MEMORY = """
+import resource, sys
+import midline, numpy as np
+
+small = midline.Mesh(np.eye(3), [[0, 1, 2]])
+before = midline.render(midline.Scene(small), size=(8, 8)).color
+large = midline.Mesh(np.eye(3), np.tile(np.uint8([0, 1, 2]), (3_000_000, 1)))
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + 300_000_000, -1))
+for load in (lambda: midline.Model.open(sys.argv[1]), lambda: midline.Scene(large)):
+    try:
+        load()
+        sys.exit("it fitted")
+    except MemoryError as error:
+        assert "not enough memory" in str(error), error
+assert (midline.render(midline.Scene(small), size=(8, 8)).color == before).all()
+"""
+
+
+@on_linux
+def test_a_model_that_cannot_fit_is_a_memory_error(tmp_path):
+    count, path = 20_000_000, tmp_path / "cloud.ply"
+    axes = "".join(f"property uchar {axis}\n" for axis in "xyz")
+    header = f"ply\nformat binary_little_endian 1.0\nelement vertex {count}\n{axes}end_header\n"
+    path.write_bytes(header.encode() + bytes(3 * count))
+    run(OUT_OF_MEMORY, path)
