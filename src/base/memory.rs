@@ -38,7 +38,11 @@ impl From<Shortage> for Error {
 /// Whether so many more bytes can be had now.
 pub(crate) fn check(bytes: usize) -> Result<(), Shortage> {
     let asked = bytes.saturating_add(bytes.clamp(HEADROOM[0], HEADROOM[1]));
-    let fits = || is_granted(asked) && physical_room().is_none_or(|room| asked as u64 <= room);
+    let is_within = |room: u64| asked as u64 <= room;
+    let fits = || {
+        capped_room().map_or_else(|| is_granted(asked), is_within)
+            && physical_room().is_none_or(is_within)
+    };
     if bytes < SMALL || fits() { Ok(()) } else { Err(Shortage(bytes)) }
 }
 
@@ -82,7 +86,14 @@ pub(crate) fn bytes_of<T>(items: &[T]) -> usize {
     size_of_val(items)
 }
 
-/// Asking the allocator tests the address space, which `ulimit -v` caps.
+/// On Linux, the address space that is left under `ulimit -v`. A trial allocation would find that
+/// too, but for a moment it could take all that another thread was counting on.
+fn capped_room() -> Option<u64> {
+    let cap = field(&read("/proc/self/limits")?, "Max address space")?;
+    Some(cap.saturating_sub(1024 * field(&read("/proc/self/status")?, "VmSize:")?))
+}
+
+/// Whether the allocator would give so much.
 fn is_granted(bytes: usize) -> bool {
     let mut trial = Vec::<u8>::new();
     let is_granted = trial.try_reserve_exact(bytes).is_ok();
@@ -94,10 +105,9 @@ fn is_granted(bytes: usize) -> bool {
 /// On Linux, the bytes that no process has filled, in the machine and within a container's limit.
 /// Cached files count as room, since they give way.
 fn physical_room() -> Option<u64> {
-    let read = |path: &str| std::fs::read_to_string(path).ok();
     let of_container = || {
         let limit: u64 = read("/sys/fs/cgroup/memory.max")?.trim().parse().ok()?;
-        Some(limit.saturating_sub(field(&read("/sys/fs/cgroup/memory.stat")?, "anon")?))
+        Some(limit.saturating_sub(field(&read("/sys/fs/cgroup/memory.stat")?, "anon ")?))
     };
     let of_machine = || {
         let text = read("/proc/meminfo")?;
@@ -107,7 +117,11 @@ fn physical_room() -> Option<u64> {
     [of_container(), of_machine()].into_iter().flatten().min()
 }
 
-/// The number that follows a name in one of the kernel's tables.
+fn read(path: &str) -> Option<String> {
+    std::fs::read_to_string(path).ok()
+}
+
+/// The first number of the line that starts with a name, in one of the kernel's tables.
 fn field(table: &str, name: &str) -> Option<u64> {
-    table.split_whitespace().skip_while(|&word| word != name).nth(1)?.parse().ok()
+    table.lines().find_map(|line| line.strip_prefix(name))?.split_whitespace().next()?.parse().ok()
 }

@@ -1,6 +1,7 @@
 //! Reads the triangles of a tile back from its bins.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use glam::DVec3;
 
@@ -15,9 +16,6 @@ use crate::base::simd::{each, prefetch, set_bits};
 use crate::scene::mesh::Mesh;
 use crate::scene::mesh::strokes::MOST_CORNERS;
 use crate::scene::soup::MAX_TRIANGLES;
-
-/// About what a method keeps for each triangle of a tile, beside the triangle itself.
-const METHOD_BYTES: usize = 48;
 
 /// A face of an instance that is in view.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,6 +33,8 @@ pub(crate) struct Binned<'a> {
     pub seen: Vec<Seen<'a>>,
     /// Why a tile could not be set up, if one could not.
     pub(super) fault: OnceLock<Fault>,
+    /// The memory that the method was found to have room for in this frame, on all threads.
+    pub(super) promised: AtomicUsize,
 }
 
 #[derive(Clone, Copy)]
@@ -53,7 +53,11 @@ impl Binned<'_> {
     /// place far more in one spot than memory holds. If they are refused, the frame fails.
     pub fn admits<T>(&self, load: usize, into: &mut Vec<T>) -> bool {
         into.clear();
-        let of_method = load.saturating_sub(into.capacity()) * METHOD_BYTES;
+        // The method's own lists grow with this one. Those of other threads may not have yet.
+        let of_method = match load.saturating_sub(into.capacity()) * self.geometry.method_bytes {
+            0 => 0,
+            more => more + self.promised.fetch_add(more, Ordering::Relaxed),
+        };
         if self.geometry.has_crowd && load > MAX_TRIANGLES {
             self.refuse(Fault::Overfull);
         } else if let Err(shortage) =

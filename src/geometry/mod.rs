@@ -37,7 +37,7 @@ pub(crate) use windows::Window;
 
 use crate::base::memory::{self, Shortage};
 use crate::scene::Scene;
-use crate::settings::{Cull, Settings};
+use crate::settings::{Cull, Method, Settings};
 
 /// Several batches let a thread that ends early take another. Each has a bin for every tile, so
 /// many would cost memory and time.
@@ -55,6 +55,8 @@ pub(crate) struct Geometry {
     /// For each face, whether its counter-clockwise side is toward the eye.
     fronts: Vec<bool>,
     batches: Vec<Batch>,
+    /// About what the method keeps for each triangle of a tile, beside the triangle itself.
+    method_bytes: usize,
     /// In place of [`CROWD`], so that a small scene can be one.
     #[cfg(test)]
     pub crowd: Option<usize>,
@@ -79,6 +81,9 @@ impl Geometry {
         let of_strokes: usize = meshes.map(|mesh| mesh.strokes.triangle_count()).sum();
         self.has_crowd =
             of_strokes > crowd || self.slots.iter().any(|slot| slot.first_vertex.is_none());
+        // These two keep the visible polygons of a tile's triangles.
+        let has_polygons = matches!(settings.method, Method::Exact | Method::Feibush);
+        self.method_bytes = if has_polygons { 640 } else { 48 };
         self.pen = (of_strokes > 0).then(|| Pen::new(scene, view, settings));
     }
 
@@ -174,6 +179,12 @@ impl Geometry {
             seen.fronts = &self.fronts[slot.faces.clone()];
             seen
         });
-        Binned { geometry: self, view, seen: seen.collect(), fault: OnceLock::new() }
+        Binned {
+            geometry: self,
+            view,
+            seen: seen.collect(),
+            fault: OnceLock::new(),
+            promised: 0.into(),
+        }
     }
 }

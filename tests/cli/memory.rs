@@ -17,9 +17,8 @@ fn render(sandbox: &Sandbox, megabytes: usize, arguments: &str) -> Outcome {
 /// Raises the cap until the model is drawn, which must be by `ample` megabytes and not at once.
 #[track_caller]
 fn assert_refused_then_drawn(sandbox: &Sandbox, arguments: &str, ample: usize) {
-    let arguments = format!("{arguments} --method point");
     for (refusals, megabytes) in (130..=ample).step_by(30).enumerate() {
-        let Outcome { status, stderr, .. } = render(sandbox, megabytes, &arguments);
+        let Outcome { status, stderr, .. } = render(sandbox, megabytes, arguments);
         if status == Some(0) {
             return assert!(refusals > 0, "{arguments}: the least cap is no test");
         }
@@ -64,7 +63,7 @@ fn a_cloud_takes_under_150_bytes_a_point() {
     let (sandbox, side) = (Sandbox::new(), 1500);
     let file = [ply_header(side * side, 0), floats(grid(side))].concat();
     fs::write(sandbox.path("a.ply"), file).unwrap();
-    let view = "--size 128x128 --ortho 3000 --eye 750,750,9 --target 750,750,0";
+    let view = "--method point --size 128x128 --ortho 3000 --eye 750,750,9 --target 750,750,0";
     assert_refused_then_drawn(&sandbox, &format!("a.ply {view}"), 220 + 330);
     let image = sandbox.read_image("out.png").into_rgba8();
     let is_lit = |x: u32, y: u32| image[(x, y)] != image[(0, 0)];
@@ -100,7 +99,7 @@ fn a_mesh_is_refused_until_it_fits_in_every_format() {
     }
     for (name, bytes) in [("a.ply", ply), ("a.stl", stl), ("a.obj", obj(side).into())] {
         fs::write(sandbox.path(name), bytes).unwrap();
-        assert_refused_then_drawn(&sandbox, &format!("{name} --size 512x512"), 520);
+        assert_refused_then_drawn(&sandbox, &format!("{name} --size 512x512 --method point"), 520);
     }
 }
 
@@ -138,5 +137,12 @@ fn a_frame_whose_geometry_cannot_fit_is_refused() {
         format!("[[object]]\nfile = 'a.obj'\ntranslate = [{x}, {y}, 0]\n")
     };
     sandbox.write("a.toml", &format!("version = 1\n{}", String::from_iter((0..100).map(object))));
-    assert_refused_then_drawn(&sandbox, "a.toml --size 32x32", 760);
+    assert_refused_then_drawn(&sandbox, "a.toml --size 32x32 --method point", 760);
+}
+
+#[test]
+fn the_polygons_of_a_reference_image_are_counted_too() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.obj", &obj(400));
+    assert_refused_then_drawn(&sandbox, "a.obj --size 100x100 --method exact", 700);
 }
