@@ -114,6 +114,7 @@ class CameraOptions(TypedDict, total=False):
     intrinsics: Annotated[ArrayLike | None, _intrinsics]
     projection: Annotated[ArrayLike | None, _projection]
     jitter: Annotated[ArrayLike | None, _floats(2)]
+    fixed_lights: Switch
 
 
 class Options(CameraOptions, total=False):

@@ -138,7 +138,9 @@ def _scene_list(scenes: Iterable[object]) -> list[_native.Scene]:
 def _options_of(camera: object, options: Mapping[str, object]) -> dict[str, Any]:
     if not isinstance(camera, Mapping):
         raise TypeError(f"`cameras` must hold dicts, not {type(camera).__name__}")
-    return read_options({**options, **camera})
+    chosen = read_options({**options, **camera})
+    # The views of a list must agree, so by default the lights do not follow its cameras.
+    return chosen | {"fixed_lights": chosen["fixed_lights"] is not False}
 
 
 def _frame_numbers(frames: Iterable[int] | None, count: int) -> list[int]:

@@ -201,6 +201,7 @@ fn camera_choices(options: &Bound<'_, PyAny>) -> PyResult<CameraChoices> {
     choices.intrinsics = value(options, "intrinsics")?;
     choices.projection = value(options, "projection")?;
     choices.jitter = value(options, "jitter")?;
+    choices.fixed_lights = value(options, "fixed_lights")?;
     Ok(choices)
 }
 

@@ -66,7 +66,19 @@ def test_listed_cameras_lie_over_the_options():
     )
     assert [number for number, _ in frames] == [2, 0]
     for number, made in frames:
-        assert_same_rendering(made, midline.render(BARS, **options | cameras[number]))
+        alone = midline.render(BARS, **options | cameras[number], fixed_lights=True)
+        assert_same_rendering(made, alone)
+
+
+def test_a_face_has_one_colour_from_all_cameras_of_a_list():
+    scene = midline.Scene(midline.Mesh([[-9, -9, 0], [9, -9, 0], [0, 9, 0]], [[0, 1, 2]]))
+    cameras = [{"eye": (x, 0, 3), "target": (0, 0, 0)} for x in (-3, 3)]
+
+    def spread(**options):
+        frames = midline.render_sequence(scene, cameras=cameras, size=(4, 4), **options)
+        return np.ptp([made.color[2, 2] for _, made in frames], axis=0).max()
+
+    assert spread() < 1e-6 and spread(fixed_lights=False) > 0.05
 
 
 @pytest.mark.parametrize(
@@ -97,7 +109,7 @@ def test_taa_warms_up_alike_whichever_frames_are_drawn(tmp_path):
 
 
 def test_taa_takes_its_history_from_the_previous_renderings():
-    options = {"size": (40, 30), "method": "taa", "target": (0, 0, 0)}
+    options = {"size": (40, 30), "method": "taa", "target": (0, 0, 0), "fixed_lights": True}
     cameras = [{"eye": (frame / 4, 1, 9)} for frame in range(4)]
     made = None
     for camera in cameras:
