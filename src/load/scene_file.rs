@@ -51,7 +51,8 @@ impl ObjectEntry {
 
     /// The folders that this entry allows, if it is in that scene file.
     pub(super) fn allowed_from(&self, scene: &Path) -> impl Iterator<Item = PathBuf> {
-        self.allow_paths.iter().map(move |folder| from_scene(scene, folder))
+        let listed = self.allow_paths.iter().map(move |folder| from_scene(scene, folder));
+        listed.chain(saved_showpiece_textures(&self.path_from(scene)))
     }
 
     /// This entry's own options, if it is in that scene file, and those that were asked for all.
@@ -62,6 +63,14 @@ impl ObjectEntry {
             allow_paths: self.allowed_from(scene).chain(for_all.allow_paths.clone()).collect(),
         }
     }
+}
+
+/// A view of the showpiece that version 0.2 saved has its textures two folders above its model.
+fn saved_showpiece_textures(model: &Path) -> Option<PathBuf> {
+    let copy =
+        model.ancestors().nth(3).filter(|_| model.ends_with("scenes/models/showpiece.obj"))?;
+    let is_saved = copy.file_name()?.to_str()?.starts_with("midline-showpiece");
+    Some(copy.join("textures")).filter(|folder| is_saved && folder.is_dir())
 }
 
 fn from_scene(scene: &Path, written: &str) -> PathBuf {

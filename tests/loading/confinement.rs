@@ -287,3 +287,20 @@ fn a_scene_file_names_any_model_and_allows_folders_for_it_alone() {
     let error = Scene::open_with(scene(""), site.allowing("private/photo.png")).unwrap_err();
     assert!(error.to_string().contains("not a folder"), "{error}");
 }
+
+#[test]
+fn a_view_of_the_showpiece_from_an_earlier_release_keeps_its_textures() {
+    let site = Site::new();
+    for (copy, is_textured) in
+        [("midline-showpiece", true), ("midline-showpiece-2", true), ("other", false)]
+    {
+        let model = format!("{copy}/scenes/models/showpiece.obj");
+        let material = "newmtl a\nmap_Kd ../../textures/road.png\nusemtl a";
+        site.write(&model, format!("{material}\n{SQUARE}"));
+        site.red_image(&format!("{copy}/textures/road.png"));
+        let view = site.write("view.toml", format!("version = 1\n[[object]]\nfile = '{model}'"));
+        let scene = Scene::open(view).unwrap();
+        assert_eq!(quarters(&scene) == [RED; 4], is_textured, "{copy}");
+        assert_eq!(scene.warnings().is_empty(), is_textured, "{copy}");
+    }
+}
