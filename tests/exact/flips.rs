@@ -13,7 +13,7 @@ use crate::support::weighting::Weighting;
 fn scene(seed: u64) -> Model {
     let random = &mut Random::new(seed);
     let mut object = Object { has_flips: true, ..Object::plain([0.8, 0.6, 0.4]) };
-    object.highlight = (seed % 3 == 0).then_some(([0.5; 3], 20.0));
+    object.highlight = seed.is_multiple_of(3).then_some(([0.5; 3], 20.0));
     let mut corners = [[-1.2, -1.0], [1.3, -0.8], [0.1, 1.4]].map(|[x, y]| {
         let uv = [x, y].map(|it| 0.4 * it + random.between(0.0, 0.3));
         Vertex::mapped([x, y, random.between(-3.4, -2.6)], uv)

@@ -102,7 +102,7 @@ pub(super) fn guess(
     const GOLDEN: f64 = 0.618_033_988_749_895;
     let count = match squares <= FEW_SQUARES {
         true => 1,
-        false => (squares / SQUARES_PER_POINT).max(POINTS[0]).min(POINTS[1]) as u32,
+        false => (squares / SQUARES_PER_POINT).clamp(POINTS[0], POINTS[1]) as u32,
     };
     let ([a, b, c, d], mut shown, mut total) = (quad.corners, 0.0, 1e-100);
     for k in 0..count {
