@@ -123,6 +123,8 @@ impl Buffer {
         let is_level = (depth - held).abs().simd_le(reach + half_span + held * COPLANAR);
         let abuts = touches & is_flagged & is_level & has_neighbour;
         let fits = has_room & (alpha + area).simd_lt(1.0 + ROUNDING);
+        // A face that covers the pixel and lies within the span hides the surface that is mixed in.
+        is_in_front |= covers & is_flagged & is_over & depth.simd_ge(held - half_span);
         let others = touches & !abuts;
         Some(Decisions {
             write: others & is_in_front & covers,
