@@ -72,6 +72,8 @@ pub(crate) struct TexelReader<'a, const FIRST: usize, const N: usize> {
     /// The texture's own words, or those of its wide copy.
     words: &'a [u32],
     first_wide: u32,
+    /// Whether every texel of those words is wide.
+    is_wide: bool,
     /// That of the texels before `first_wide`.
     narrow: Storage,
     /// The index of the last texel but one.
@@ -90,11 +92,14 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
         // The last level is one texel within its border.
         let last = texture.levels[texture.levels.len() - 1].start + 7;
         match if narrow == Storage::Table { texture.wide_words() } else { None } {
-            Some(words) => Self { texture, words, first_wide: 0, narrow, last },
+            Some(words) => {
+                Self { texture, words, first_wide: 0, is_wide: !texture.is_float, narrow, last }
+            }
             None => Self {
                 texture,
                 words: &texture.words,
                 first_wide: texture.first_wide,
+                is_wide: false,
                 narrow,
                 last,
             },
@@ -179,10 +184,14 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
     #[inline(always)]
     pub fn exact_pair<V: Floats>(&self, index: V::Bits) -> TexelPair<V, N> {
         let (width, indices) = (V::from_bits(index).width(), self.locate::<V>(index));
-        if self.texture.is_float {
-            return self.float_pair(width, &indices);
+        if self.is_wide {
+            return Self::unpack(self.wide_pair(width, &indices));
         }
-        Self::unpack(self.wide_pair(width, &indices))
+        std::hint::cold_path();
+        match self.texture.is_float {
+            true => self.float_pair(width, &indices),
+            false => Self::unpack(self.wide_pair(width, &indices)),
+        }
     }
 
     /// The first half of [`Self::exact_pair`]. Work between the halves hides the wait for its indices.
@@ -211,7 +220,7 @@ impl<'a, const FIRST: usize, const N: usize> TexelReader<'a, FIRST, N> {
         width: Width<V>,
         indices: &[u32; MOST_LANES],
     ) -> [V::Bits; 4] {
-        if self.first_wide == 0 {
+        if self.is_wide {
             return V::Bits::gather_rows::<2, 1>(width.0, &indices[..V::LEN], self.words, 0)[0];
         }
         let decoded = decode_by_table(self.texture, &indices[..V::LEN]);

@@ -277,7 +277,10 @@ fn filter_inline<V: Floats, const FIRST: usize, const N: usize>(
     let mut value = [width.splat(0.0); N];
     let (mut pass, mut results, mut unsettled) = (Pass::First, wanted, 0);
     // A mask's own texels cannot be averaged before they are cut.
-    let prefiltered = map.mask.as_ref().map_or(Some(map), |mask| mask.coverage.as_deref());
+    let prefiltered = match &map.mask {
+        Some(mask) if FIRST == 3 => mask.coverage.as_deref(),
+        _ => Some(map),
+    };
     loop {
         let mut missing = if pass == Pass::First { wanted } else { V::Mask::splat(width.0, true) };
         let mut has_contrast = V::Mask::splat(width.0, false);

@@ -5,6 +5,7 @@ use fearless_simd::prelude::*;
 use super::{Estimate, Lookup, Mean, Pair, Pass, dot, on_face, table_weight};
 use crate::base::simd::{Floats, exp2, log2};
 use crate::filter::TEXEL_TABLE_SIDE;
+use crate::scene::mask::Mask;
 use crate::scene::material::TextureMap;
 use crate::scene::texture::FULL;
 use crate::shade::mask;
@@ -38,7 +39,13 @@ struct Grid<V: Floats> {
 
 impl<V: Floats> Grid<V> {
     #[inline(always)]
-    fn new(map: &TextureMap, lookup: &Lookup<V>, pass: Pass, wanted: V::Mask) -> Self {
+    fn new(
+        map: &TextureMap,
+        mask: Option<&Mask>,
+        lookup: &Lookup<V>,
+        pass: Pass,
+        wanted: V::Mask,
+    ) -> Self {
         let (width, levels) = (lookup.q[0].width(), &map.texture.levels);
         let (zero, one, filter) = (width.splat(0.0), width.splat(1.0), lookup.filter);
         let (across, down) = (lookup.footprint.across, lookup.footprint.down);
@@ -47,7 +54,7 @@ impl<V: Floats> Grid<V> {
         let mut spans = [zero; 2];
         for (span, [u, v]) in spans.iter_mut().zip([across, down]) {
             let texels = (u.abs() * size[0]).max(v.abs() * size[1]);
-            let most = if map.mask.is_some() { MOST_MASK_POINTS } else { 1e9 };
+            let most = if mask.is_some() { MOST_MASK_POINTS } else { 1e9 };
             *span = wanted.select((texels * (2.0 * filter.radius)).min(most), zero);
         }
         let (length, mut level, mut per_texel) = (spans[0].max(spans[1]), zero, one);
@@ -78,7 +85,7 @@ impl<V: Floats> Grid<V> {
             Some(_) => (1.0, 0f32),
             None => (pass.fineness(), LINEAR),
         };
-        let linear = match &map.mask {
+        let linear = match mask {
             Some(_) if map.is_nearest => 0.0,
             Some(mask) => linear.min(mask::widest_ramp(mask) / FULL),
             None => linear,
@@ -101,7 +108,8 @@ pub(super) fn interpolate<V: Floats, const FIRST: usize, const N: usize>(
     wanted: V::Mask,
 ) -> Estimate<V, N> {
     let (width, filter) = (lookup.q[0].width(), lookup.filter);
-    let Grid { level, counts } = Grid::new(map, lookup, pass, wanted);
+    let mask = map.mask.as_ref().filter(|_| FIRST == 3);
+    let Grid { level, counts } = Grid::new(map, mask, lookup, pass, wanted);
     let (zero, level) = (width.splat(0.0), describe(map, level));
     // Places on the grid run from −1 to 1.
     let gaps = [width.splat(2.0) / counts[0], width.splat(2.0) / counts[1]];
