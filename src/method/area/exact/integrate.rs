@@ -1,12 +1,13 @@
 //! Decides, quad by quad, whether its estimate is good enough, and if not, how to improve it.
 
+mod quadrature;
+
 use glam::{DVec2, Vec2, Vec4};
 
 use super::budget::{AHEAD, Budget};
 use super::centroids::{self, Centroids, Outcome};
 use super::dice::Dicer;
 use super::faces::Faces;
-use super::flips::Flip;
 use super::gauss::Gauss;
 use super::outlines::Outlines;
 use super::patches::Patches;
@@ -404,98 +405,6 @@ impl Integrator {
                     |place| color * volumes[place],
                 ),
                 None => self.sums.add(quad.pixel as usize, triangle, color * quad.area),
-            }
-        }
-    }
-
-    /// Integrates the waiting patches until fewer than `least` are left.
-    fn integrate_patches(&mut self, tile: &Tile, shader: &mut Shader, least: usize) {
-        while self.waiting_patches.len() >= least {
-            let first = self.waiting_patches.len().saturating_sub(LANES);
-            let (mut group, count) =
-                ([self.waiting_patches[first]; LANES], self.waiting_patches.len() - first);
-            group[..count].copy_from_slice(&self.waiting_patches[first..]);
-            self.waiting_patches.truncate(first);
-            self.gauss.integrate(
-                tile,
-                shader,
-                &self.faces,
-                &self.survey.fragments,
-                &group[..count],
-            );
-
-            let mut accepted = [None; LANES];
-            for (lane, patch) in group[..count].iter().enumerate() {
-                let color =
-                    (0..patch.layers().len()).map(|layer| self.gauss.mean(layer, lane)).sum();
-                let mut fragments = self.survey.fragments[patch.layers()].iter();
-                let is_cut_out = fragments.any(|it| it.maps[MapKind::Opacity as usize].range > 0.0);
-                let error = self.gauss.errors[lane] * self.gain(is_cut_out);
-                if error > self.budget.allowance(patch, color) && patch.work >= 4.0 * PATCH_WORK {
-                    self.split_patch(patch, self.gauss.flips[lane]);
-                } else {
-                    self.accept(tile, patch, Rule::Gauss, color, error);
-                    accepted[lane] = Some(patch);
-                }
-            }
-            self.add_patches(tile, accepted);
-        }
-    }
-
-    fn split_patch(&mut self, patch: &Quad, flip: Flip) {
-        let (parts, store) = (&mut self.waiting_patches, &mut self.store);
-        let first = parts.len();
-        match flip {
-            Flip::Across(gradient) => patch.strips(gradient.as_dvec2(), 5, store, parts),
-            Flip::None | Flip::Winding => patch.quarter(parts),
-        }
-        if flip != Flip::None {
-            // Only the parts on the flip will be split again, so they may have the others' work.
-            parts[first..].iter_mut().for_each(|part| part.work = patch.work * 0.4);
-        }
-    }
-
-    /// Adds patches that were just integrated, each given in its lane.
-    fn add_patches(&mut self, tile: &Tile, patches: [Option<&Quad>; LANES]) {
-        let depth = patches.iter().flatten().map(|patch| patch.layers().len()).max().unwrap_or(0);
-        if self.is_wide && depth > 0 {
-            self.wide.weigh_nodes(tile, &self.gauss);
-        }
-        for layer in 0..depth {
-            let lanes = patches.iter().enumerate().filter_map(|(lane, &patch)| {
-                Some((lane, patch?, self.survey.fragments[patch?.layers()].get(layer)?))
-            });
-            if self.is_wide {
-                let mut bases = [[0.0; LANES]; 4];
-                for (lane, _, fragment) in lanes.clone() {
-                    [bases[0][lane], bases[1][lane], bases[2][lane], bases[3][lane]] =
-                        fragment.color.into();
-                }
-                self.wide.weigh_layer(tile, &self.gauss, layer, &bases);
-            }
-            let mut lanes = lanes.peekable();
-            let mut areas = [0.0; LANES];
-            while let Some((lane, patch, fragment)) = lanes.next() {
-                let triangle = self.faces.all[fragment.face as usize].triangle;
-                if !self.is_wide {
-                    let color = self.gauss.mean(layer, lane).as_dvec4() * patch.area;
-                    self.sums.add(patch.pixel as usize, triangle, color);
-                    continue;
-                }
-                // The patches of one face in one pixel are spread over its neighbours together.
-                areas[lane] = patch.area as f32;
-                let next = lanes.peek().map(|(_, patch, fragment)| (patch.pixel, fragment.face));
-                if next != Some((patch.pixel, fragment.face)) {
-                    let areas = bytemuck::cast::<_, [[f32; 4]; 2]>(std::mem::take(&mut areas))
-                        .map(Vec4::from);
-                    self.sums.add_around(
-                        tile,
-                        patch.pixel,
-                        triangle,
-                        #[inline(always)]
-                        |place| self.wide.residual(place, areas).as_dvec4(),
-                    );
-                }
             }
         }
     }
