@@ -7,10 +7,12 @@ use std::process::Command;
 use crate::sandbox::{Outcome, Sandbox, finish};
 
 /// Draws with the address space capped. Each thread takes a part of that, so there are always two.
+/// They share one of glibc's arenas, since when it reserves more depends on their timing.
 fn render(sandbox: &Sandbox, megabytes: usize, arguments: &str) -> Outcome {
     let script = format!("ulimit -v {megabytes}000; exec \"$0\" render {arguments} -o out.png");
     let mut command = Command::new("sh");
     command.args(["-c", &script, env!("CARGO_BIN_EXE_midline")]).env("RAYON_NUM_THREADS", "2");
+    command.env("MALLOC_ARENA_MAX", "1");
     finish(command.current_dir(sandbox.path("")))
 }
 

@@ -162,7 +162,8 @@ fn what_is_not_drawn_gets_one_warning_and_keeps_the_numbering() {
     let more = "l 1 2 3\nl 1 2\np 1\ncstype bezier\nsurf 0 1 0 1 1 2 3\nend\nf 1 2\nf 1 1 2\n";
     let scene = open(format!("{TRIANGLE}{more}o wing\ng tip\nf 3 2 1"));
     assert_warns(&scene, &[":12: skipped 1 free-form shape, 1 face of fewer"]);
-    let mut sources = Vec::from_iter(mesh(&scene).sources.iter().map(|it| (it.object, it.face)));
+    let sources = (0..mesh(&scene).drawn_triangles() as u32).map(|face| mesh(&scene).source(face));
+    let mut sources = Vec::from_iter(sources.map(|it| (it.object, it.face)));
     sources.dedup();
     assert_eq!(sources, [(0, 0), (1, 3), (0, 4), (0, 5), (0, 6)]);
     assert_eq!(scene.object_names(), ["model", "wing/tip"]);

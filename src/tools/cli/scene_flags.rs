@@ -179,9 +179,14 @@ impl SceneFlags {
 
     /// Sizes the global pool, so that `--threads` holds for loading and saving too.
     fn start_threads(&self) -> anyhow::Result<()> {
-        let Some(count) = self.threads.map(usize::from) else { return Ok(()) };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(count);
-        pool.build_global().with_context(|| format!("cannot start {count} threads"))
+        if let Some(count) = self.threads.map(usize::from) {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(count);
+            pool.build_global().with_context(|| format!("cannot start {count} threads"))?;
+        }
+        // A thread's first allocation reserves 64 MB of address space under glibc. Made now, it
+        // cannot take the room that a check on memory has just found for the model.
+        rayon::broadcast(|_| drop(std::hint::black_box(Box::new(0u8))));
+        Ok(())
     }
 
     fn open_scene(&self) -> crate::base::error::Result<Scene> {
