@@ -214,18 +214,8 @@ impl Batch {
     #[inline(always)]
     pub fn add_entry(&mut self, bin: usize, entry: Entry) {
         let entries = &mut self.bins[bin];
-        if entries.len() != entries.capacity() {
+        if entries.len() != entries.capacity() || make_room(entries, &mut self.shortage) {
             entries.push(entry);
-        } else {
-            self.add_to_full(bin, entry);
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn add_to_full(&mut self, bin: usize, entry: Entry) {
-        if self.shortage.is_none() {
-            self.shortage = memory::push(&mut self.bins[bin], entry).err();
         }
     }
 }
@@ -242,4 +232,15 @@ fn is_front([a, b, c]: [ScreenPoint; 3]) -> bool {
 pub(super) fn is_front_in_clip_space(corners: [ClipPoint; 3]) -> bool {
     let [p, q, r] = corners;
     p.xyw().dot(q.xyw().cross(r.xyw())) < 0.0
+}
+
+/// Grows a full bin, and returns whether it could. Given the entry too, this call would make the
+/// common path build that on the stack, and stall on reading it back.
+#[cold]
+#[inline(never)]
+fn make_room(entries: &mut Vec<Entry>, shortage: &mut Option<Shortage>) -> bool {
+    if shortage.is_none() {
+        *shortage = memory::reserve(entries, 1).err();
+    }
+    shortage.is_none()
 }
