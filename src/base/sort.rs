@@ -1,7 +1,7 @@
-//! A stable sort for code that frames spend little time in.
+//! Stable sorts: [`by_counting`] for frames, and the others for code that frames spend little time in.
 //!
 //! The standard sort is compiled anew for every closure, and each copy is thousands of
-//! instructions. These functions share one copy, which sorts indices.
+//! instructions. [`by`] and [`by_key`] share one copy, which sorts indices.
 
 use std::cmp::Ordering;
 
@@ -15,6 +15,25 @@ pub(crate) fn by<T>(items: &mut [T], order: impl Fn(&T, &T) -> Ordering) {
 
 pub(crate) fn by_key<T, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
     by(items, |a, b| key(a).cmp(&key(b)));
+}
+
+/// Fills `into` with the items in order of their classes. There must be fewer than `CLASSES`.
+#[inline(always)]
+pub(crate) fn by_counting<T: Copy, const CLASSES: usize>(
+    items: impl ExactSizeIterator<Item = T> + Clone,
+    class: impl Fn(&T) -> usize,
+    into: &mut Vec<T>,
+) {
+    let Some(first) = items.clone().next() else { return into.clear() };
+    let mut starts = [0u32; CLASSES];
+    items.clone().for_each(|item| starts[class(&item) % CLASSES] += 1);
+    starts.iter_mut().fold(0, |total, start| total + std::mem::replace(start, total));
+    into.resize(items.len(), first);
+    for item in items {
+        let start = &mut starts[class(&item) % CLASSES];
+        into[*start as usize] = item;
+        *start += 1;
+    }
 }
 
 /// For each place in turn, the place to swap it with.
@@ -40,9 +59,11 @@ mod tests {
                 (0..count).map(|k| (k.wrapping_mul(2_654_435_761 + count) >> 27, k)),
             );
             let mut standard = ours.clone();
+            let mut counted = vec![(0, 0); 7];
+            super::by_counting::<_, 32>(ours.iter().copied(), |item| item.0 as usize, &mut counted);
             super::by_key(&mut ours, |item| item.0);
             standard.sort_by_key(|item| item.0);
-            assert_eq!(ours, standard);
+            assert_eq!((&ours, &counted), (&standard, &standard));
         }
     }
 }

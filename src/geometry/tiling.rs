@@ -39,7 +39,7 @@ pub(crate) struct Tiling {
 const SLACK: f64 = 1e-5;
 
 /// Fewer tiles than this, each with over `HEAVY` triangles, are made smaller, down to `LEAST_STEP`.
-const FEW_TILES: usize = 8;
+const FEW_TILES: usize = 16;
 const HEAVY: usize = 1 << 13;
 const LEAST_STEP: usize = 8;
 

@@ -4,6 +4,7 @@ use glam::{BVec4A, Vec4};
 
 use super::{Mixed, Sampling};
 use crate::base::grid::{PIXELS, corner_of};
+use crate::base::sort;
 use crate::raster::{COPLANAR, NEAR_TIE, Pixels, Ties, Triangle};
 
 /// A translucent fragment: the part of a translucent face or a cut-out in one pixel.
@@ -26,19 +27,8 @@ pub(super) fn sort(layers: &mut Vec<Layer>, spare: &mut Vec<Layer>) {
         return;
     }
     // A counting sort by pixel leaves only each pixel's few layers to compare.
-    let mut starts = [0u32; PIXELS];
-    layers.iter().for_each(|layer| starts[layer.pixel as usize % PIXELS] += 1);
-    let mut total = 0;
-    for start in &mut starts {
-        total += std::mem::replace(start, total);
-    }
-    spare.resize(layers.len(), layers[0]);
+    sort::by_counting::<_, PIXELS>(layers.iter().copied(), |layer| layer.pixel as usize, spare);
     std::mem::swap(layers, spare);
-    for layer in &*spare {
-        let start = &mut starts[layer.pixel as usize % PIXELS];
-        layers[*start as usize] = *layer;
-        *start += 1;
-    }
     let coplanar = |a: &Layer, b: &Layer| b.depth >= a.depth * (1.0 - COPLANAR);
     for stack in layers.chunk_by_mut(|a, b| a.pixel == b.pixel).filter(|stack| stack.len() > 1) {
         // Positive floats sort as their bits do, so inverted bits put the nearest first.

@@ -40,6 +40,7 @@ pub(crate) use surface::{normal_at, texture_planes};
 pub(crate) use texels::{Precision, TexelReader};
 
 use crate::base::grid::Grid;
+use crate::base::sort;
 use crate::raster::{Pixels, Tile};
 use crate::scene::material::MapKind;
 
@@ -101,6 +102,9 @@ impl Sampling {
     }
 }
 
+/// Fragments are sorted into this many runs of a tile's triangles.
+const FACE_CLASSES: usize = 512;
+
 /// One worker's shading state.
 #[derive(Default)]
 pub(crate) struct Shader {
@@ -111,6 +115,7 @@ pub(crate) struct Shader {
     points: Vec<Points>,
     colors: Vec<Vec4>,
     spare_layers: Vec<Layer>,
+    spare_fragments: Vec<Fragment>,
 }
 
 impl Shader {
@@ -157,6 +162,17 @@ impl Shader {
                 self.shade(tile, shading_points, Factors::All, footprint);
             }
             layers::composite(mixed, &self.colors, tile.triangles, sampling, pixels);
+        }
+        // The fragments of neighbouring faces mostly share a texture and its level, and so a vector.
+        if !tile.job.uniforms.map_kinds.is_empty() && mixed.fragments.len() > BLOCK {
+            let shift = (tile.triangles.len() / FACE_CLASSES + 1).next_power_of_two().ilog2();
+            let class = |fragment: &Fragment| (fragment.triangle >> shift) as usize;
+            sort::by_counting::<_, FACE_CLASSES>(
+                mixed.fragments.iter().copied(),
+                class,
+                &mut self.spare_fragments,
+            );
+            std::mem::swap(&mut mixed.fragments, &mut self.spare_fragments);
         }
         let shading_points =
             mixed.fragments.iter().map(|it| sampling.shading_point(it.triangle, it.at, it.pixel));

@@ -18,8 +18,9 @@
 use fearless_simd::prelude::*;
 use fearless_simd::u8x64;
 
-use super::feature_edges::{FeatureEdge, FeatureEdges, Touched, walk};
+use super::feature_edges::FeatureEdges;
 use super::pixel_list::{PixelBox, PixelSet, members};
+use super::walk::{self, Walk};
 use crate::base::grid::{Grid, PIXELS, SIDE};
 use crate::base::simd::{Column, Floats, Width};
 use crate::raster::hi_z::{HiZ, SampledTarget};
@@ -32,13 +33,6 @@ use crate::raster::{CENTRE, DepthBuffer, Run, Tile, Triangle};
 /// outline. So 32 is enough for a radius of a few hundred pixels.
 const CURVING_AWAY: f32 = 32.0;
 
-/// An edge is short if it spans less than this many pixels both ways. A shape with only short edges
-/// may be a speck that covers a few subpixel areas, or none.
-const SHORT: f64 = 0.5;
-
-/// This many edges are walked before their pixels are tested.
-const EDGES_AT_ONCE: usize = 64;
-
 pub(in crate::method) struct EdgePixels {
     /// The nearest triangle at each pixel's centre.
     pub depth_buffer: DepthBuffer,
@@ -48,11 +42,11 @@ pub(in crate::method) struct EdgePixels {
     second_depth: Grid<f32>,
     /// The edge pixels.
     pub marked: PixelSet,
-    /// The edge pixels whose feature edges are all [`SHORT`].
+    /// The edge pixels whose feature edges are all short.
     pub marked_by_short_edges: PixelSet,
     pub hi_z: HiZ,
     feature_edges: FeatureEdges,
-    touched: Touched,
+    walk: Walk,
     /// The box of each opaque triangle, at its index.
     pub(super) boxes: Vec<PixelBox>,
 }
@@ -67,7 +61,7 @@ impl Default for EdgePixels {
             marked_by_short_edges: [0; SIDE],
             hi_z: HiZ::default(),
             feature_edges: FeatureEdges::default(),
-            touched: Touched::default(),
+            walk: Walk::default(),
             boxes: Vec::new(),
         }
     }
@@ -108,21 +102,13 @@ impl EdgePixels {
     #[inline(always)]
     pub fn mark_edges<V: Floats>(&mut self, width: Width<V>, tile: &Tile) {
         self.feature_edges.find(tile, &self.hi_z.drawn);
-        let Self { depth_buffer, conservative_depth, feature_edges, touched, .. } = self;
+        let Self { depth_buffer, conservative_depth, feature_edges, walk, .. } = self;
+
         // Bit 0 is for a long edge, and bit 1 for a short one.
         let mut marks: Grid<u8> = Column([0; _]);
-        for edges in feature_edges.edges.chunks(EDGES_AT_ONCE) {
-            touched.pixels.clear(2 * SIDE * EDGES_AT_ONCE);
-            touched.depths.clear(2 * SIDE * EDGES_AT_ONCE);
-            for (turn, &FeatureEdge { triangle, edge, .. }) in (0..).zip(edges) {
-                let triangle = &tile.triangles[triangle as usize];
-                let [from, to] = triangle.edge(edge as usize);
-                let is_short =
-                    ((to[0] - from[0]).abs() < SHORT) & ((to[1] - from[1]).abs() < SHORT);
-                let tag = (2 * turn + u32::from(is_short)) * PIXELS as u32;
-                walk(width, (triangle, edge as usize), tag, touched);
-            }
-            for (&entry, &depth) in touched.pixels.iter().zip(touched.depths.iter()) {
+        for edges in feature_edges.edges.chunks(walk::EDGES) {
+            walk.run(width, tile.triangles, edges);
+            for (&entry, &depth) in walk.pixels.iter().zip(walk.depths.iter()) {
                 let (pixel, tag) = (entry as usize % PIXELS, entry as usize / PIXELS);
                 // A surface that curves away can have its edge well behind the face at the centre.
                 // So an edge in the same patch as that face counts at any depth.

@@ -1,19 +1,12 @@
-//! Feature edges, across which the picture can jump, and the pixels that they pass through.
+//! Feature edges, across which the picture can jump.
 //!
 //! A border has no face on its other side. A seam is where materials or attributes
 //! disagree. A silhouette edge has a front face on one side and a back face on the other.
 //! A patch is a set of faces that are connected without crossing a seam.
 
-use std::hint::select_unpredictable;
-
-use fearless_simd::prelude::*;
-use glam::{DVec2, Vec2Swizzles};
-
-use crate::base::grid::SIDE;
-use crate::base::plane::greater;
-use crate::base::simd::{Floats, List, Width, prefetch, set_bits};
+use crate::base::simd::{prefetch, set_bits};
 use crate::geometry::{EdgeOrigin, VisibleInstance, WHOLE_FACE};
-use crate::raster::{COPLANAR, Tile, Triangle, touched};
+use crate::raster::Tile;
 use crate::scene::mesh::EdgeKind;
 use crate::settings::{Cull, Shading};
 
@@ -106,67 +99,4 @@ impl FeatureEdges {
 #[inline(always)]
 fn edge_bits(holds: impl Fn(usize) -> bool) -> u64 {
     u64::from(holds(0)) | u64::from(holds(1)) << 1 | u64::from(holds(2)) << 2
-}
-
-/// The pixels that some edges touch. The lists are long, so that the loop over them is predictable.
-#[derive(Default)]
-pub(super) struct Touched {
-    /// Each pixel's index, plus the edge's tag.
-    pub pixels: List,
-    /// The bits of the edge's nearest depth in each pixel.
-    pub depths: List,
-}
-
-/// Conservative line rasterization: adds every pixel that an edge touches.
-///
-/// A DDA with one step in each lane. A step along the edge's longer axis meets one pixel or two.
-#[inline(always)]
-pub(super) fn walk<V: Floats>(
-    width: Width<V>,
-    (triangle, edge): (&Triangle, usize),
-    tag: u32,
-    into: &mut Touched,
-) {
-    let [from, to] = triangle.edge(edge);
-    let steep = (to[1] - from[1]).abs() > (to[0] - from[0]).abs();
-    let strides = select_unpredictable(steep, [SIDE as f32, 1.0], [1.0, SIDE as f32]);
-    // From here on, the first coordinate runs along the longer axis, and grows.
-    let turned = |at: DVec2| select_unpredictable(steep, at.yx(), at);
-    let [one, other] = [from, to].map(DVec2::from);
-    let [first_end, last_end] =
-        select_unpredictable(turned(one).x > turned(other).x, [other, one], [one, other]);
-    let (from, to) = (turned(first_end), turned(last_end));
-    let [start_depth, end_depth] = if triangle.depth.half_range() > 0.0 {
-        [triangle.depth_at(first_end.x, first_end.y), triangle.depth_at(last_end.x, last_end.y)]
-    } else {
-        [triangle.nearest; 2]
-    };
-    let per_length = 1.0 / greater(to.x - from.x, 1e-9);
-    let slope = (to.y - from.y) * per_length;
-    let depth_per_step = (end_depth - start_depth) * per_length;
-
-    // Measured from where the edge enters the tile, its coordinates fit an `f32`.
-    let start = greater(from.x, 0.0);
-    let side = (from.y + (start - from.x) * slope) as f32;
-    let depth = (start_depth + (start - from.x) * depth_per_step) as f32;
-    let (slope, depth_per_step) = (slope as f32, depth_per_step as f32);
-    let ([first, end], length) = (touched([from.x, to.x]), (to.x - start) as f32);
-    for first in (first..end).step_by(V::LEN) {
-        let step = width.ramp() + first as i32 as f32;
-        let enter = (step - start as f32).max(0.0);
-        let leave = (step + 1.0 - start as f32).min(length);
-        let nearest =
-            ((enter * depth_per_step).max(leave * depth_per_step) + depth) * (1.0 + COPLANAR);
-        let (a, b) = ((enter * slope + side).floor(), (leave * slope + side).floor());
-        // On a diagonal, rounding can put the two pixels two apart, one on either side of the pixel
-        // that counts.
-        let (a, b) = (a.min(b), a.max(b).min(a.min(b) + 1.0));
-        let in_tile = step.simd_lt(end as i32 as f32);
-        for (side, lanes) in [(a, in_tile), (b, in_tile & b.simd_ne(a))] {
-            let lanes = lanes & side.simd_ge(0.0) & side.simd_lt(SIDE as f32);
-            let pixel = step * strides[0] + side * strides[1];
-            into.pixels.push_lanes::<V>(pixel.to_ints().cast_unsigned() + tag, lanes);
-            into.depths.push_lanes::<V>(nearest.to_bits(), lanes);
-        }
-    }
 }

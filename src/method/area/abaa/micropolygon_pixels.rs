@@ -13,7 +13,7 @@ use super::lattice::Lattice;
 use super::pixel_list::{PixelBox, PixelSet, SetTable, columns, members};
 use super::sampled_triangle::SampledTriangle;
 use super::sampler::Sampler;
-use super::samples::{SampleBuffer, Tally, add_fragments};
+use super::samples::{SampleBuffer, Tallies, add_fragments};
 use crate::base::grid::{SIDE, corner_of};
 use crate::base::simd::{Floats, MOST_LANES, Width, set_bits};
 use crate::raster::{Tile, Triangle, touched_box};
@@ -32,7 +32,7 @@ pub(super) struct MicropolygonPixels {
     samples: SampleBuffer,
     sampler: Sampler,
     near: Vec<u32>,
-    tallies: Vec<Tally>,
+    tallies: Tallies,
 }
 
 impl Default for MicropolygonPixels {
@@ -42,7 +42,7 @@ impl Default for MicropolygonPixels {
             samples: SampleBuffer::default(),
             sampler: Sampler::default(),
             near: Vec::new(),
-            tallies: Vec::new(),
+            tallies: Tallies::default(),
         }
     }
 }
@@ -122,6 +122,7 @@ impl MicropolygonPixels {
                 self.set[row] |= u64::from(owner.is_some_and(is_dense)) << column;
             }
         }
+        self.tallies.places.resize(self.tallies.places.len().max(triangles.len()), 0);
         self.samples.clear(&self.set, &fine, lattices);
     }
 
@@ -147,7 +148,7 @@ impl MicropolygonPixels {
             }
             SetTable::of(&set).find_near(boxes, among, near);
             // The back faces come last. Depths taken after the front faces cull most of them.
-            let is_front = |&index: &u32| tile.triangles[index as usize].doubled_area() <= 0.0;
+            let is_front = |&index: &u32| boxes[index as usize].is_front;
             let fronts = near.iter().rposition(is_front).map_or(0, |last| last + 1);
             for chosen in [&near[..fronts], &near[fronts..]] {
                 sampler.draw(width, (tile, boxes, chosen), (&set, lattices), samples);

@@ -3,8 +3,8 @@
 //! A coverage mask has a bit for each subpixel area. Unlike MSAA's, the bits are not point samples:
 //! a measured area says how many are set.
 //!
-//! 1. [`edge_pixels`] finds the pixels where more than one surface shows: along [`feature_edges`],
-//!    and where faces may intersect. A [`pixel_list`] packs them into vectors.
+//! 1. [`edge_pixels`] finds the pixels where more than one surface shows: on a [`walk`] along
+//!    the [`feature_edges`], and where faces may intersect. A [`pixel_list`] packs them into vectors.
 //! 2. In each edge pixel, [`area`] measures each edge on a midline, [`subpixels`] turns the area
 //!    into a mask, and [`coverage_mask`] joins three edges' masks into a triangle's.
 //! 3. [`fragment_lists`] gives each subpixel area to the face that [`depth_test`] finds nearest.
@@ -28,6 +28,7 @@ mod sampler;
 mod samples;
 mod subpixels;
 pub(super) mod trace;
+mod walk;
 
 use std::sync::LazyLock;
 
@@ -92,6 +93,7 @@ impl Painter for Abaa {
             dispatch_widest!(level, width => self.collect_layers(width, tile, shader, &depth), as collect_layers);
         }
         dispatch_widest!(level, width => self.collect_fragments(width, depth.subpixels), as collect_fragments);
+
         let whole = &self.edge_pixels.depth_buffer.triangle;
         shader.paint(tile, whole, &mut self.mixed, depth.subpixels.sampling(), pixels);
     }

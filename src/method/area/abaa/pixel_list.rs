@@ -39,11 +39,12 @@ pub(super) fn columns(left: usize, right: usize) -> u64 {
 
 /// What is noted of each triangle as it is first met, so that later steps need not read it again.
 #[derive(Clone, Copy, Default)]
-#[repr(align(8))]
 pub(super) struct PixelBox {
     sides: [u8; 4],
     /// Whether the triangle has less area than a pixel.
     pub is_subpixel: bool,
+    pub is_front: bool,
+    pub nearest: f32,
 }
 
 impl PixelBox {
@@ -51,7 +52,8 @@ impl PixelBox {
     pub fn of<S: Simd>(simd: S, triangle: &Triangle) -> Self {
         let [left, top, right, bottom] = touched_box(simd, triangle);
         let sides = [left as u8, top as u8, right as u8, bottom as u8];
-        Self { sides, is_subpixel: triangle.doubled_area().abs() < 2.0 }
+        let (area, nearest) = (triangle.doubled_area(), triangle.nearest as f32);
+        Self { sides, is_subpixel: area.abs() < 2.0, is_front: area <= 0.0, nearest }
     }
 
     /// The [`touched_box`].

@@ -17,6 +17,7 @@ use super::pixel_list::{PixelBox, PixelSet, columns, members};
 use super::sampled_triangle::{BATCH, Records, SampledTriangle, set_up};
 use super::samples::SampleBuffer;
 use crate::base::grid::{Grid, PIXELS, SIDE, corner_of};
+use crate::base::plane::lesser;
 use crate::base::simd::{
     Column, Floats, LANES, List, MOST_LANES, Row, Width, gather_columns, prefetch, set_bits,
 };
@@ -41,6 +42,8 @@ pub(super) struct Sampler {
     wanted: Box<Grid<Row>>,
     /// At each place, the pixel's first strip in the [`SampleBuffer`].
     starts: Box<Grid<u32>>,
+    /// That depth at each pixel of the tile. It is infinite in those that are not wanted.
+    hidden: Box<Grid<f32>>,
     rows: List,
     pixels: List,
     strips: List,
@@ -60,18 +63,23 @@ impl Sampler {
         for row in 1..SIDE {
             first_places[row] = first_places[row - 1] + set[row - 1].count_ones();
         }
-        for batch in chosen.chunks(BATCH) {
+        self.hidden.fill(f32::INFINITY);
+        let mut left = chosen;
+        while !left.is_empty() {
             for (place, pixel) in members(set).enumerate() {
                 let ([left, top], strips) = (corner_of(pixel), samples.range(pixel));
                 let hidden = samples.farthest(width, pixel) * (1.0 - 2.0 * COPLANAR);
                 self.wanted[place] = [left, top, strips.len() as i32 as f32, hidden];
                 self.starts[place] = strips.start as u32;
+                self.hidden[pixel] = hidden;
             }
-            self.list_rows(width, tile, boxes, batch);
+            let count = self.take_batch(boxes, &mut left);
+            self.list_rows(width, tile, boxes, count);
             let mut next = 0;
             while next < self.rows.len() {
                 next = self.list_pixels(width, set, &first_places, next);
                 self.list_strips(width, &lattices[1]);
+
                 // The usual case gets a loop of its own, with no call in it.
                 match tile.ties() {
                     None => self.draw_strips(width, lattices, samples, &mut None),
@@ -81,16 +89,39 @@ impl Sampler {
         }
     }
 
-    /// Sets up a batch of triangles, and lists the rows of pixels that each reaches.
+    /// Moves triangles from `left` to `indices`, but for small ones that are hidden. Returns how many.
+    #[inline(always)]
+    fn take_batch(&mut self, boxes: &[PixelBox], left: &mut &[u32]) -> usize {
+        let mut count = 0;
+        while count < BATCH
+            && let Some(&index) = left.split_off_first()
+        {
+            let own = boxes[index as usize];
+            let [left, top, right, bottom] = own.sides();
+            let corner = |x: usize, y: usize| self.hidden[y.wrapping_mul(SIDE).wrapping_add(x)];
+            let (last, lowest) = (right.wrapping_sub(1), bottom.wrapping_sub(1));
+            let hidden = lesser(
+                lesser(corner(left, top), corner(last, top)),
+                lesser(corner(left, lowest), corner(last, lowest)),
+            );
+            self.indices[count] = index;
+
+            count += usize::from((own.nearest >= hidden) | ((right - left).max(bottom - top) > 2));
+        }
+
+        count
+    }
+
+    /// Sets up the batch's triangles, and lists the rows of pixels that each reaches.
     #[inline(always)]
     fn list_rows<V: Floats>(
         &mut self,
         width: Width<V>,
         tile: &Tile,
         boxes: &[PixelBox],
-        batch: &[u32],
+        count: usize,
     ) {
-        self.indices.0[..batch.len()].copy_from_slice(batch);
+        let batch = &self.indices.0[..count];
         for (first, chosen) in (0..).step_by(LANES).zip(batch.chunks(LANES)) {
             for &ahead in batch.iter().skip(first + 2 * LANES).take(LANES) {
                 prefetch(tile.triangles, ahead);

@@ -12,9 +12,15 @@ use crate::shade::Fragment;
 /// Samples are tallied this many at a time, with a bit for each in a `u64`.
 const BAND: usize = 64;
 
-/// A triangle, and four totals over the samples that it owns: columns, rows, count, and the mask of
-/// subpixel areas.
-pub(super) type Tally = (u32, [u32; 4]);
+/// Scratch space for adding up one pixel's samples.
+#[derive(Default)]
+pub(super) struct Tallies {
+    /// Each triangle that owns samples, and four totals over them: columns, rows, count, and the mask
+    /// of subpixel areas.
+    all: Vec<(u32, [u32; 4])>,
+    /// At a triangle's index, its place in `all`. If the triangle is not there, any number.
+    pub places: Vec<u16>,
+}
 
 /// The samples of all the micropolygon pixels of a tile.
 #[derive(Default)]
@@ -99,20 +105,20 @@ impl Samples {
     }
 }
 
-/// Makes a fragment of the samples that each triangle owns in a pixel. `tallies` is scratch space.
+/// Makes a fragment of the samples that each triangle owns in a pixel.
 #[inline(always)]
 pub(super) fn add_fragments<V: Floats>(
     width: Width<V>,
     (pixel, lattice): (usize, &Lattice),
     samples: &[Samples],
-    tallies: &mut Vec<Tally>,
+    tallies: &mut Tallies,
     into: &mut Vec<Fragment>,
 ) {
     for (band, samples) in samples.as_chunks().0.iter().enumerate() {
         tally(width, lattice, band, samples, tallies);
     }
     let ([left, top], step) = (corner_of(pixel), 1.0 / lattice.len() as i32 as f32);
-    for (triangle, [x, y, owned, mask]) in tallies.drain(..) {
+    for (triangle, [x, y, owned, mask]) in tallies.all.drain(..) {
         let mean = |sum: u32| (sum as i32 as f32 / owned as i32 as f32 + 0.5) * step;
         let (at, weight) = ([left + mean(x), top + mean(y)], owned as i32 as f32 * step);
         into.push(Fragment { pixel: pixel as u32, triangle, at, mask, weight });
@@ -126,13 +132,13 @@ fn tally<V: Floats>(
     lattice: &Lattice,
     band: usize,
     samples: &[Samples; BAND / MOST_LANES],
-    tallies: &mut Vec<Tally>,
+    tallies: &mut Tallies,
 ) {
     let owners = inlined(
         #[inline(always)]
         |first: usize| samples[first / MOST_LANES].owners.get::<_, V::Ints>(width.0, first),
     );
-    let (mut left, of_earlier_bands) = (0, tallies.len());
+    let mut left = 0;
     for first in (0..BAND).step_by(V::LEN) {
         left |= owners(first).simd_ne(NOTHING).to_bitmask() << first;
     }
@@ -148,10 +154,13 @@ fn tally<V: Floats>(
         left ^= owned;
         let cells = cells.reduce_sum();
         let sums = [cells & 0xffff, cells >> 16, owned.count_ones(), areas.reduce_sum()];
-        match tallies[..of_earlier_bands].iter_mut().find(|(triangle, _)| *triangle == owner as u32)
-        {
+        let place = &mut tallies.places[owner as usize];
+        match tallies.all.get_mut(usize::from(*place)).filter(|it| it.0 == owner as u32) {
             Some((_, held)) => *held = std::array::from_fn(|k| held[k] + sums[k]),
-            None => tallies.push((owner as u32, sums)),
+            None => {
+                *place = tallies.all.len() as u16;
+                tallies.all.push((owner as u32, sums));
+            }
         }
     }
 }
