@@ -205,6 +205,7 @@ fn model_path(
     let path = object.path_from(scene);
     let name = super::quoted(&object.file);
     match origin.length(&path) {
+        _ if object.file.is_empty() => Err("`file` is empty".into()),
         Err(why) => Err(why.to_string()),
         Ok(_) if has_extension(&path, "toml") => Err(format!("{name} is a scene, not a model")),
         Ok(_) => Ok(path),

@@ -120,6 +120,7 @@ fn a_bad_scene_names_its_line_and_its_key() {
         ("translate = [0, 0, 0, 1]", 4, "length 4"),
         ("[[object]]\n\nfile = 'absent.obj'", 6, "absent.obj"),
         ("[[object]]\nfile = 'a.toml'", 5, "not a model"),
+        ("[[object]]\nfile = ''", 5, "`file` is empty"),
         ("[[object]]\nscale = 2", 4, "missing key `file`"),
         ("[camera]\nfoo = 1", 5, "unknown key `foo`"),
         ("[camera]\nnear = 1\nfov = 180", 6, "`fov` must be"),
