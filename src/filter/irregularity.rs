@@ -79,12 +79,7 @@ impl Irregularity {
             irregularity.between_knots[level] = error(size, &mut halves);
         }
         if !is_radial {
-            irregularity.knots.extend(
-                [-1.0, -0.5, 0.0, 0.5, 1.0].map(|knot: f64| (0.5 + knot * radius).rem_euclid(1.0)),
-            );
-            irregularity.knots.extend([0.0, 1.0]);
-            sort::by(&mut irregularity.knots, f64::total_cmp);
-            irregularity.knots.dedup();
+            irregularity.knots = knots(kernel);
         }
         irregularity
     }
@@ -100,8 +95,18 @@ impl Irregularity {
     }
 }
 
+/// The x, from 0 to 1 within a pixel, at which the profile of some pixel's filter may have a kink.
+pub(super) fn knots(kernel: &Kernel) -> Vec<f64> {
+    let within =
+        [-1.0, -0.5, 0.0, 0.5, 1.0].map(|knot| (0.5 + knot * kernel.radius).rem_euclid(1.0));
+    let mut knots = [&within[..], &[0.0, 1.0]].concat();
+    sort::by(&mut knots, f64::total_cmp);
+    knots.dedup();
+    knots
+}
+
 /// The worst error of four Gauss points on the weight times a colour of low degree.
-fn gauss_error(weight: &impl Fn(f64) -> f64, from: f64, to: f64) -> f64 {
+pub(super) fn gauss_error(weight: &impl Fn(f64) -> f64, from: f64, to: f64) -> f64 {
     let mut differences = [0.0; 4];
     for (parts, sign) in [(1, 1.0), (PARTS, -1.0)] {
         for part in 0..parts {

@@ -4,9 +4,10 @@
 //! by. The footprint is the square that reaches one radius each way from a pixel's centre.
 //!
 //! The edge filter finds a filter's volume over a polygon: [`radial`] for round filters, and
-//! [`separable`] for the others.
+//! [`separable`] for the others. For `exact`, a [`meter`] applies either to all the pixels around a quad.
 
 mod irregularity;
+mod meter;
 mod radial;
 mod separable;
 mod shape;
@@ -15,8 +16,9 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 pub(crate) use irregularity::Irregularity;
-pub(crate) use radial::{Edge, OutlineQuadrature, RightTriangles};
-pub(crate) use separable::{BoundaryIntegral, GAUSS_4, ProductQuadrature};
+pub(crate) use meter::{Measures, Meter};
+pub(crate) use radial::{Edge, RightTriangles};
+pub(crate) use separable::{BoundaryIntegral, GAUSS_4};
 pub(crate) use shape::{Shape, Symmetry, TEXEL_TABLE_SIDE};
 
 use crate::base::choice::choice;

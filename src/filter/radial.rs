@@ -13,7 +13,6 @@
 //! V is odd in both h and b, which takes care of every sign. An edge through the pixel has h = 0,
 //! and adds nothing.
 
-mod borders;
 mod quadrature;
 mod trace;
 
@@ -24,8 +23,8 @@ use fearless_simd::{f32x8, i32x8, u32x8};
 use glam::DVec2;
 
 use super::shape::Curve;
-use crate::base::simd::{Words, polynomial, ramp, splat};
-pub(crate) use quadrature::OutlineQuadrature;
+use crate::base::simd::{Words, polynomial, splat};
+pub(super) use quadrature::RoundQuadrature;
 
 /// The table's cells in one radius. They can be few, since a cubic interpolates between them.
 const STEPS: usize = 128;
@@ -69,13 +68,19 @@ impl RightTriangles {
         Self { volumes: table, steps }
     }
 
-    /// The volume over a convex polygon, for eight pixels from `centre` rightward.
+    /// The volume over a convex polygon, for eight pixels at small `offsets` from `centre`.
     #[inline(always)]
-    pub fn volume<S: Simd>(&self, simd: S, edges: &[Edge], centre: DVec2) -> f32x8<S> {
+    pub fn volume<S: Simd>(
+        &self,
+        edges: &[Edge],
+        centre: DVec2,
+        offsets: [f32x8<S>; 2],
+    ) -> f32x8<S> {
+        let simd = offsets[0].simd;
         let (mut all_inside, mut outside) =
             (splat(simd, 0.0).simd_eq(0.0), splat(simd, 0.0).simd_ne(0.0));
         for edge in edges {
-            let h = edge.height(simd, centre);
+            let h = edge.height(centre, offsets);
             all_inside &= h.simd_ge(1.0);
             outside |= h.simd_le(-1.0);
         }
@@ -84,9 +89,9 @@ impl RightTriangles {
         if !(all_inside | outside).all_true() {
             sum = splat(simd, 0.0);
             for edge in edges {
-                let h = edge.height(simd, centre);
+                let h = edge.height(centre, offsets);
                 let (to, from) =
-                    (edge.base(simd, edge.to, centre), edge.base(simd, edge.from, centre));
+                    (edge.base(edge.to, centre, offsets), edge.base(edge.from, centre, offsets));
                 let is_far = h.abs().max(from).max(-to).simd_ge(1.0).all_true();
                 let volume = if is_far {
                     // The edge is beyond the filter, so the triangle holds a whole sector of the
@@ -156,16 +161,18 @@ impl Edge {
         (length > SHORTEST).then(|| Self { from, to, along: (to - from) / (length * radius) })
     }
 
-    /// h for eight pixels from `centre` rightward, positive on the polygon's side of the edge.
+    /// h for eight pixels at offsets from `centre`, positive on the polygon's side of the edge.
     #[inline(always)]
-    fn height<S: Simd>(&self, simd: S, centre: DVec2) -> f32x8<S> {
-        ramp(simd) * -self.along.y as f32 + self.along.perp_dot(centre - self.from) as f32
+    fn height<S: Simd>(&self, centre: DVec2, [x, y]: [f32x8<S>; 2]) -> f32x8<S> {
+        let along = self.along.as_vec2();
+        y * along.x - x * along.y + self.along.perp_dot(centre - self.from) as f32
     }
 
     /// b for the same pixels: how far `end` lies along the edge from the perpendicular's foot.
     #[inline(always)]
-    fn base<S: Simd>(&self, simd: S, end: DVec2, centre: DVec2) -> f32x8<S> {
-        ramp(simd) * -self.along.x as f32 + self.along.dot(end - centre) as f32
+    fn base<S: Simd>(&self, end: DVec2, centre: DVec2, [x, y]: [f32x8<S>; 2]) -> f32x8<S> {
+        let along = self.along.as_vec2();
+        x * -along.x - y * along.y + self.along.dot(end - centre) as f32
     }
 }
 

@@ -17,7 +17,7 @@ use glam::DVec2;
 
 use super::Kernel;
 use crate::base::grid::{Grid, SIDE};
-pub(crate) use quadrature::ProductQuadrature;
+pub(super) use quadrature::ProductQuadrature;
 
 /// Gauss–Legendre points on 0–1, with their weights.
 pub(crate) const GAUSS_4: [(f64, f64); 4] = [

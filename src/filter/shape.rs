@@ -45,7 +45,7 @@ impl Curve {
     }
 
     /// The integral from 0 of the curve times `factor(t)`, by Simpson's rule.
-    fn integral(&self, factor: impl Fn(f64) -> f64) -> Self {
+    pub fn integral(&self, factor: impl Fn(f64) -> f64) -> Self {
         let term = |step: f64| self.at(step / STEPS as f64) * factor(step / STEPS as f64);
         let mut sum = 0.0;
         Self::new(|step| {
@@ -113,6 +113,17 @@ impl Shape {
     /// The weight along one axis, or along the radius, at evenly spaced points from 0 to 1.
     pub fn profile(&self) -> &[f64] {
         &self.profile.0
+    }
+
+    /// Whether the filter is radial and yet equals f(x)·f(y) within its rim, as the Gaussian does.
+    pub fn is_round_product(&self) -> bool {
+        let weight = |x: f64, y: f64| self.weight(x, y) / self.profile.at(0.0);
+        let mut places = (0..64 * 64).map(|k| (f64::from(k % 64) / 63.0, f64::from(k / 64) / 63.0));
+        self.symmetry == Symmetry::Radial
+            && places.all(|(x, y)| {
+                x * x + y * y >= 1.0
+                    || (weight(x, y) - weight(x, 0.0) * weight(0.0, y)).abs() < 1e-6
+            })
     }
 
     /// The nearest entry of `texel_weights`.

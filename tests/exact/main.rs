@@ -18,3 +18,4 @@ mod rug;
 mod strokes;
 mod support;
 mod textures;
+mod wide;

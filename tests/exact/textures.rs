@@ -35,7 +35,7 @@ fn readings(view: &View) -> [Reading; 4] {
 }
 
 /// A quad that faces the camera and overfills its image. `texels` maps pixels to texels.
-fn wall(view: &View, map: &Map, texels: impl Fn([f64; 2]) -> [f64; 2]) -> Model {
+pub fn wall(view: &View, map: &Map, texels: impl Fn([f64; 2]) -> [f64; 2]) -> Model {
     let [right, bottom] = view.size.map(|side| f64::from(side) + 4.0);
     let corners = [[-4.0, -4.0], [-4.0, bottom], [right, bottom], [right, -4.0]].map(|point| {
         let uv = [0, 1].map(|k| texels(point)[k] / map.size[k] as f64);

@@ -94,6 +94,17 @@ impl Budget {
         self.spent[pixel] += error * area;
     }
 
+    /// What is left in a pixel's pool.
+    pub fn spare(&self, pixel: usize) -> f32 {
+        greater(self.pools[pixel], 0.0)
+    }
+
+    /// Records an error of the whole pixel, which its pool pays.
+    pub fn draw(&mut self, pixel: usize, error: f32) {
+        self.pools[pixel] -= error;
+        self.spent[pixel] += error;
+    }
+
     /// Records an error common to all parts of a quad. Returns the fraction of the quota left.
     pub fn spend_ahead(&mut self, quad: &Quad, color: Vec4, error: f32) -> f32 {
         let quota = lesser(error / self.quota(), AHEAD * quad.quota);

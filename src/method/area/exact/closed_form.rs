@@ -15,14 +15,17 @@
 //! found with a factor v. Under `nearest` the ramps are steps, and the integrand is (u − k)₊.
 //!
 //! Summing by parts gives each texel one weight for all channels: the second difference, over k, of
-//! the ramps' integrals. A wide filter also needs the texture's first moments, which are the same
-//! sums with a further factor u or v.
+//! the ramps' integrals. A wide filter also needs the texture's moments, which are the same sums
+//! with a further factor: u, v, u², u·v or v².
 
 use fearless_simd::prelude::*;
 
-use crate::base::simd::{Floats, MOST_LANES, Width, inlined};
+use super::mean::MOMENTS;
+use crate::base::simd::{Floats, MOST_LANES, Width};
 use crate::scene::material::TextureMap;
 use crate::shade::{Precision, TexelReader, wrap_texel};
+
+pub(super) const WITH_MOMENTS: usize = 1 + MOMENTS;
 
 /// A quad in each lane, in one level of a map.
 pub(super) struct Footprints<V: Floats> {
@@ -38,8 +41,8 @@ pub(super) struct Footprints<V: Floats> {
 /// The result of [`integrate`]. Values are in the texels' own units, with 65535 for one.
 pub(super) struct Integrals<V: Floats, const N: usize> {
     pub mean: [V; N],
-    /// The means of (T − `mean`)·u and of (T − `mean`)·v, if they were asked for.
-    pub moments: [[V; N]; 2],
+    /// The [moments](super::mean::Moments) along u and v, if they were asked for.
+    pub moments: [[V; N]; MOMENTS],
     /// With the moments, a bound on the variance of any channel. Blending texels only lowers theirs.
     pub variance: V,
     /// The least and the greatest texel that was read, in the first channel.
@@ -74,7 +77,7 @@ impl<V: Floats> Segment<V> {
 }
 
 /// Integrates `N` channels, from channel `FIRST` on. `IS_FLOAT` must match the texture. `M` is one
-/// for the mean alone, and three for the moments too.
+/// for the mean alone, and [`WITH_MOMENTS`] for the moments too.
 #[inline(always)]
 pub(super) fn integrate<
     V: Floats,
@@ -99,9 +102,9 @@ pub(super) fn integrate<
     // A bilinear square also reads the next column and the next row of texels.
     let beyond = if is_nearest { 0.0 } else { 1.0 };
 
-    let (mut sum, mut area, mut widest) = ([[zero; N]; M], [zero; M], zero);
+    let (mut sum, mut area, mut widest) = ([[zero; M]; N], [zero; M], zero);
     let mut bounds = Bounds::new(width);
-    // Squares are taken about the first texel, so that they keep their precision.
+    // With moments, the first texel is taken from all the others, so that they keep their precision.
     let (mut pivot, mut squares) = ([zero; N], [zero; N]);
     for row in 0..=last_row.reduce_max() as i32 {
         let is_first_row = row == 0;
@@ -120,8 +123,8 @@ pub(super) fn integrate<
         if !is_nearest {
             ramp = integrals(&segments, zero, RAMP);
         }
-        let mut k = zero;
-        for turn in 0..=last_texel.reduce_max() as i32 / 2 {
+        let (mut k, most) = (zero, last_texel.reduce_max() as i32);
+        for turn in 0..=most / 2 {
             // Each load brings two columns of texels.
             let offset = first_column + last_texel.min(k);
             let (indices, wants_next) = texels.locate(rows, offset, last_texel.simd_gt(k));
@@ -130,14 +133,24 @@ pub(super) fn integrate<
                 texels.reader.prefetch::<V>(next_row + texels.wrapped(0, offset + 1.0));
             }
             let ahead = [k + 1.0, k + 2.0];
-            let [one, other] = ahead;
-            let found: [[[V; 2]; M]; 2] = match is_nearest {
-                true => [integrals(&segments, one, STEP), integrals(&segments, other, STEP)],
-                false => [integrals(&segments, one, RAMP), integrals(&segments, other, RAMP)],
-            };
-            let columns = texels.read::<IS_FLOAT>(&indices, wants_next, &mut bounds);
-            if M > 1 && is_first_row && turn == 0 {
-                pivot.iter_mut().zip(&columns[0]).for_each(|(pivot, texels)| *pivot = texels[0]);
+            // Nothing lies beyond a row's last square.
+            let mut found = [[[zero; 2]; M]; 2];
+            for next in 0..2 {
+                if 2 * turn + next as i32 + i32::from(!is_nearest) < most {
+                    found[next] = match is_nearest {
+                        true => integrals(&segments, ahead[next], STEP),
+                        false => integrals(&segments, ahead[next], RAMP),
+                    };
+                }
+            }
+            let mut columns = texels.read::<IS_FLOAT>(&indices, wants_next, &mut bounds);
+            for c in (0..N).filter(|_| M > 1) {
+                if is_first_row && turn == 0 {
+                    pivot[c] = columns[0][c][0];
+                }
+                for column in &mut columns {
+                    column[c] = [column[c][0] - pivot[c], column[c][1] - pivot[c]];
+                }
             }
             for (column, nexts) in columns.iter().zip(&found) {
                 for (m, &next) in nexts.iter().enumerate() {
@@ -149,11 +162,10 @@ pub(super) fn integrate<
                     let of_upper = step[m][1] - next_step[1];
                     let of_lower = (step[m][0] - next_step[0]) - of_upper;
                     for (c, &[lower, upper]) in column.iter().enumerate() {
-                        row_sum[m][c] += lower * of_lower + upper * of_upper;
+                        let (of_lower, of_upper) = (lower * of_lower, upper * of_upper);
+                        row_sum[m][c] += of_lower + of_upper;
                         if M > 1 && m == 0 {
-                            let (lower, upper) = (lower - pivot[c], upper - pivot[c]);
-                            let part = lower * lower * of_lower + upper * upper * of_upper;
-                            squares[c] += is_open.select(part, zero);
+                            squares[c] += is_open.select(lower * of_lower + upper * of_upper, zero);
                         }
                     }
                     (step[m], ramp[m]) = (next_step, next);
@@ -161,20 +173,10 @@ pub(super) fn integrate<
             }
             k = ahead[1];
         }
-        for m in 0..M {
-            // A row's moments are about its own first square.
-            let about_first = inlined(
-                #[inline(always)]
-                |part: V, plain: V| {
-                    let part =
-                        if m == 0 { part } else { part + plain * [first_column, row][m - 1] };
-                    is_open.select(part, zero)
-                },
-            );
-            area[m] += about_first(whole_row[m][0], whole_row[0][0]);
-            for c in 0..N {
-                sum[m][c] += about_first(row_sum[m][c], row_sum[0][c]);
-            }
+        // A row's moments are about its own first square.
+        add_shifted(&mut area, &whole_row, 0, [first_column, row], is_open);
+        for (c, sum) in sum.iter_mut().enumerate() {
+            add_shifted(sum, &row_sum, c, [first_column, row], is_open);
         }
     }
 
@@ -182,15 +184,21 @@ pub(super) fn integrate<
     let (of_one, area) = (area, area[0].abs().max(1e-20).copysign(area[0]));
     let [least, most] =
         if IS_FLOAT { bounds.floats } else { TexelReader::<FIRST, N>::unpack::<V>(bounds.words()) };
-    let (mut mean, mut moments, mut range) = (sum[0], [[zero; N]; 2], zero);
-    let mut variance = zero;
+    let (mut mean, mut moments) = ([zero; N], [[zero; N]; MOMENTS]);
+    let (mut range, mut variance) = (zero, zero);
     for c in 0..N {
-        mean[c] = (sum[0][c] / area).max(least[c]).min(most[c]);
-        for m in 1..M {
-            moments[m - 1][c] = (sum[m][c] - of_one[m] * mean[c]) / area;
-        }
+        let from_pivot = sum[c][0] / area;
+        mean[c] = (from_pivot + pivot[c]).max(least[c]).min(most[c]);
         range = range.max(most[c] - least[c]);
-        variance = variance.max(squares[c] / area - (mean[c] - pivot[c]) * (mean[c] - pivot[c]));
+        if M > 1 {
+            let mut own = [zero; WITH_MOMENTS];
+            for m in 1..M {
+                own[m] = (sum[c][m] - of_one[m] * from_pivot) / area;
+            }
+            let central = shifted(own, [-of_one[1] / area, -of_one[2] / area]);
+            moments.iter_mut().zip(&central[1..]).for_each(|(moment, &own)| moment[c] = own);
+            variance = variance.max(squares[c] / area - from_pivot * from_pivot);
+        }
     }
     // Each corner and each ramp's integral is rounded. The ramps' errors add as random noise.
     let (height, girth) = (top - bottom, right - left + top - bottom);
@@ -198,6 +206,33 @@ pub(super) fn integrate<
     let rounding = ((ramps + (girth + 1.0) * girth + 1e-12) * f32::EPSILON / area.abs()).min(1.0);
     let variance = variance + range * range * rounding * 3.0;
     Integrals { mean, moments, variance, extremes: [least[0], most[0]], range, rounding }
+}
+
+/// From the integrals of a function times 1, u, v, u², u·v and v², those with (u + a) and (v + b).
+#[inline(always)]
+fn shifted<V: Floats>(
+    [one, u, v, uu, uv, vv]: [V; WITH_MOMENTS],
+    [a, b]: [V; 2],
+) -> [V; WITH_MOMENTS] {
+    let (new_u, new_v) = (u + one * a, v + one * b);
+    [one, new_u, new_v, uu + (u + new_u) * a, uv + v * a + new_u * b, vv + (v + new_v) * b]
+}
+
+/// Adds one column of `parts`, [`shifted`], to `sums` in the lanes that are open.
+#[inline(always)]
+fn add_shifted<V: Floats, const N: usize, const M: usize>(
+    sums: &mut [V; M],
+    parts: &[[V; N]; M],
+    column: usize,
+    shift: [V; 2],
+    is_open: V::Mask,
+) {
+    let zero = shift[0].width().splat(0.0);
+    let mut own = [zero; WITH_MOMENTS];
+    own.iter_mut().zip(parts).for_each(|(own, part)| *own = part[column]);
+    for (sum, &part) in sums.iter_mut().zip(&shifted(own, shift)) {
+        *sum += is_open.select(part, zero);
+    }
 }
 
 #[inline(always)]
@@ -249,43 +284,64 @@ fn clip_to_row<V: Floats>(
 const STEP: usize = 0;
 const RAMP: usize = 1;
 
-/// A step's or a ramp's integral over a row's part of each quad, plain and with a factor v. If `M` is
-/// three, the same pair follows with a further factor u, and then with a further factor v.
+/// Gauss–Legendre points on 0–1 with their weights, which are exact to degree five.
+const GAUSS_3: [(f32, f32); 3] =
+    [(0.112_701_67, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.887_298_35, 5.0 / 18.0)];
+
+/// A step's or a ramp's integral over a row's part of each quad, plain and with a factor v. With
+/// moments, the same pair follows with each of their factors.
 #[inline(always)]
 fn integrals<V: Floats, const M: usize>(
     segments: &[Segment<V>; 4],
     k: V,
     kind: usize,
 ) -> [[V; 2]; M] {
-    // `sums[n][j]` becomes ∮ (u − k)₊ⁿ⁺¹/(n + 1) · vʲ dv. The compiler drops the unused entries.
-    let mut sums = [[k.width().splat(0.0); 3]; 3];
+    // `sums[n][j]` becomes ∮ (u − k)₊ᵉ/e · vʲ dv, for e = `kind` + n + 1. The compiler drops the
+    // unused entries.
+    let zero = k.width().splat(0.0);
+    let mut sums = [[zero; 4]; 3];
     for segment in segments {
         let ([p, q], fraction) = segment.beyond(k);
         let (height, v, rise) = (segment.height * fraction, segment.v, segment.rise * fraction);
-        // With t = 0 at the right end and 1 at the left, each row is (n + 2)·∫ (u − k)ⁿ⁺¹·tʲ dt.
-        let (sum, pp) = (p + q, p * p);
-        let (squares, leaning) = (q * sum + pp, sum * sum + (pp + pp));
-        let by_t = [
-            [sum, (sum + p) * (1.0 / 3.0), (sum + p + p) * (1.0 / 6.0)],
-            [squares, leaning * 0.25, (leaning + p * q + pp * 3.0) * 0.1],
-            // No cubic is needed with v².
-            [q * squares + p * pp, (q * leaning + p * pp * 4.0) * 0.2, p],
-        ];
-        for n in 0..3 {
-            let [a, b, c] = by_t[n];
-            let with_v = a * v - b * rise;
-            sums[n][0] += height * a;
-            sums[n][1] += height * with_v;
-            sums[n][2] += height * (with_v * v - (b * v - c * rise) * rise);
+        // Below, t is 0 at the right end and 1 at the left.
+        if M == 1 {
+            // These are (e + 1)·∫ (u − k)ᵉ dt, and the same with a factor t.
+            let (sum, pp) = (p + q, p * p);
+            let [plain, with_t] = match kind {
+                STEP => [sum, (sum + p) * (1.0 / 3.0)],
+                _ => [q * sum + pp, (sum * sum + (pp + pp)) * 0.25],
+            };
+            sums[0][0] += height * plain;
+            sums[0][1] += height * (plain * v - with_t * rise);
+            continue;
+        }
+        if !height.simd_ne(0.0).any_true() {
+            continue;
+        }
+        for (t, weight) in GAUSS_3 {
+            let (u, v) = (q + (p - q) * t, v - rise * t);
+            let mut power = if kind == STEP { height * weight } else { height * weight * u };
+            for sums in &mut sums {
+                power *= u;
+                let mut term = power;
+                for sum in sums {
+                    (*sum, term) = (*sum + term, term * v);
+                }
+            }
         }
     }
-    for (sums, scale) in sums.iter_mut().zip([0.5, 1.0 / 6.0, 1.0 / 12.0]) {
-        *sums = [sums[0] * scale, sums[1] * scale, sums[2] * scale];
+    for (e, sums) in (kind + 1..).zip(&mut sums) {
+        let scale = 1.0 / if M == 1 { e * (e + 1) } else { e } as f32;
+        sums.iter_mut().for_each(|sum| *sum *= scale);
     }
-    let ([plain, with_v, with_vv], higher) = (sums[kind], sums[kind + 1]);
-    let all = [[plain, with_v], [higher[0] + plain * k, higher[1] + with_v * k], [with_v, with_vv]];
-    let mut pairs = [all[0]; M];
-    pairs.copy_from_slice(&all[..M]);
+    let ([of_one, of_u, of_uu], mut pairs) = (sums, [[zero; 2]; M]);
+    for j in 0..2 {
+        let with_u = of_u[j] + of_one[j] * k;
+        let (with_uu, with_uv) =
+            (of_uu[j] + (of_u[j] + with_u) * k, of_u[j + 1] + of_one[j + 1] * k);
+        let all = [of_one[j], with_u, of_one[j + 1], with_uu, with_uv, of_one[j + 2]];
+        pairs.iter_mut().zip(all).for_each(|(pair, integral)| pair[j] = integral);
+    }
     pairs
 }
 

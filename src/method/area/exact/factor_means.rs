@@ -9,11 +9,12 @@ use super::details;
 use super::faces::Faces;
 use super::layer::QuadLayer;
 use super::level::Choice;
-use super::lighting::Lighting;
+use super::lighting::{Light, Lighting};
 use super::maps::{Maps, Source};
-use super::mean::{Mean, Moments, largest};
+use super::mean::{Mean, RANGE_PER_DEVIATION, largest};
 use super::quad::Quad;
-use crate::base::plane::lesser;
+use super::wide::Term;
+use crate::base::plane::{greater, lesser};
 use crate::raster::Tile;
 use crate::scene::material::MapKind;
 use crate::shade::Shader;
@@ -43,14 +44,21 @@ pub(super) struct QuadMean {
     pub peak: f32,
 }
 
-/// The parts of a quad's range.
+/// How a quad's colour varies.
 #[derive(Default)]
 pub(super) struct Variation {
-    /// The light's part, which is linear to within its error.
+    /// The light's part of the range, its steepest change per pixel, and the range of what is not linear.
     pub of_light: f32,
-    /// The colour maps' part, and a bound on the standard deviation of that part.
+    pub steepness: f32,
+    pub curve: f32,
+    /// The colour maps' part of the range, and a bound on the standard deviation of that part.
     pub of_textures: f32,
     pub deviation: f32,
+    /// See [`MapMoments`](super::map_moments::MapMoments).
+    pub noise: f32,
+    pub doubt: f32,
+    /// The part of the mean's error bound that the maps' deviations rule out.
+    pub relief: f32,
 }
 
 #[derive(Default)]
@@ -59,8 +67,8 @@ pub(super) struct FactorMeans {
     pub layers: Vec<QuadLayer>,
     /// Whether the filter needs moments as well as means.
     pub has_moments: bool,
-    /// Those of each layer's term of the colour, after [`Self::find_moments`].
-    pub moments: Vec<Moments>,
+    /// Each layer's term of one quad's colour, after [`Self::find_terms`].
+    pub terms: Vec<Term>,
     /// For an entry of `stacks`, the level of the colour map that the entry's quads must read, or zero
     /// if each may choose. The list may be the shorter.
     pub inherited: Vec<u8>,
@@ -87,7 +95,6 @@ impl FactorMeans {
         self.lighting.average(tile, shader, faces, quads, &self.layers);
         if self.has_moments {
             self.maps.moments.resize(self.layers.len(), Default::default());
-            self.moments.resize(self.layers.len(), Moments::default());
         }
         if uniforms.reads(MapKind::Color) {
             let allowed = |layers: &[QuadLayer], index: usize| {
@@ -144,7 +151,8 @@ impl FactorMeans {
         let mut layers = self.layers.iter_mut();
         for (index, quad) in (0..).zip(quads) {
             for (&face, layer) in stacks[quad.layers()].iter().zip(&mut layers) {
-                (layer.quad, layer.face, layer.is_uncut) = (index, face, false);
+                (layer.quad, layer.face) = (index, face);
+                (layer.is_uncut, layer.is_unread) = (false, false);
             }
         }
         if !self.inherited.is_empty() {
@@ -180,31 +188,64 @@ impl FactorMeans {
             .then(|| light.on(layer.maps[MapKind::Color as usize]))
     }
 
-    /// Finds a composited quad's `moments` by the product rule. `None` if any map varies but the colour
+    /// Replaces a lone layer's colour map by its mean, if the map is so faint that this errs by no
+    /// more than `allowed`. Gauss points then need no cuts along texels. Returns the error.
+    pub fn flatten(&mut self, faces: &Faces, found: &QuadMean, allowed: f32) -> Option<f32> {
+        let [layer] = &mut self.layers[found.layers.clone()] else { return None };
+        let bounds = faces.all[layer.face as usize].bounds;
+        let is_bounded = !bounds.needs_quadrature && bounds.reflectance[3] == 0.0;
+        if layer.varied != MapKind::Color.bit() || found.is_forced || !is_bounded {
+            return None;
+        }
+        // The highlight's error also bounds the diffuse light that lies between the nodes.
+        let Light { diffuse, highlight, .. } = self.lighting.of(found.layers.start);
+        let texture = &mut layer.maps[MapKind::Color as usize];
+        let error = texture.error * (diffuse.brightest() + diffuse.range + highlight.error)
+            + texture.range * (diffuse.range / 4.0 + highlight.error);
+        (error <= allowed).then(|| {
+            (texture.range, layer.varied) = (0.0, 0);
+            error
+        })
+    }
+
+    /// Finds a composited quad's `terms` by the product rule. `None` if any map varies but the colour
     /// maps.
     #[inline(always)]
-    pub fn find_moments(&mut self, found: &QuadMean) -> Option<Variation> {
+    pub fn find_terms(&mut self, found: &QuadMean) -> Option<Variation> {
         let (mut through, mut variation) = (1.0, Variation::default());
+        self.terms.clear();
         for index in found.layers.clone() {
             let (layer, light) = (&self.layers[index], self.lighting.of(index));
-            let [texture, opacity, _, specular, ..] = layer.maps;
+            let [texture, opacity, _, specular, ..] = &layer.maps;
             if layer.varied & !MapKind::Color.bit() != 0 || opacity.range > 0.0 {
                 return None;
             }
-            let ([of_diffuse, of_highlight], (of_texture, deviation)) =
-                (self.lighting.moments_of(index), self.maps.moments[index]);
+            let ([of_diffuse, of_highlight], curves) = self.lighting.slopes_of(index);
+            let map = &self.maps.moments[index];
             let weight = through * opacity.value.w;
-            self.moments[index] = [0, 1].map(|axis| {
-                let lit = of_texture[axis] * light.diffuse.value + of_diffuse[axis] * texture.value;
-                (lit + of_highlight[axis] * specular.value) * weight
+            let gradient = [0, 1].map(|axis| {
+                (of_diffuse[axis] * texture.value + of_highlight[axis] * specular.value) * weight
+            });
+            let lit = light.diffuse.value * weight;
+            self.terms.push(Term {
+                color: layer.color,
+                gradient: Some(gradient),
+                moments: (texture.range > 0.0).then(|| map.moments.map(|moment| moment * lit)),
             });
             let of_light = light.diffuse.range * texture.brightest()
                 + light.highlight.range * specular.brightest();
             let gain = (light.diffuse.brightest() + light.diffuse.range) * weight;
             variation.of_light += of_light * weight;
+            variation.curve +=
+                (curves[0] * texture.brightest() + curves[1] * specular.brightest()) * weight;
+            variation.steepness += largest(gradient[0].abs().max(gradient[1].abs()));
             variation.of_textures += texture.range * gain;
-            variation.deviation += lesser(deviation, texture.range / 2.0) * gain;
-            through -= weight * light.diffuse.value.w;
+            variation.deviation += lesser(map.deviation, texture.range / 2.0) * gain;
+            let excess = greater(texture.range - RANGE_PER_DEVIATION * map.deviation, 0.0);
+            variation.relief += excess * light.diffuse.range / 8.0 * weight;
+            variation.noise += map.noise * gain;
+            variation.doubt = greater(variation.doubt, map.doubt);
+            through -= lit.w;
         }
         Some(variation)
     }

@@ -102,8 +102,8 @@ impl FragmentFinder {
                     let width = 2 * apron + 1;
                     let [x, y] = [own % SIDE + place % width, own / SIDE + place / width];
                     let is_kept = [x, y].iter().all(|it| (2 * apron..SIDE).contains(it));
-                    if is_kept && volume.abs() > LEAST_VOLUME {
-                        add((y - apron) * SIDE + x - apron, volume);
+                    if is_kept && f64::from(volume.abs()) > LEAST_VOLUME {
+                        add((y - apron) * SIDE + x - apron, volume.into());
                     }
                 }
             }

@@ -59,8 +59,8 @@ pub(super) struct Gauss {
     texels: Option<Box<Texels>>,
     kinds: Vec<MapKind>,
     squares: Vec<Squares>,
-    /// Where each node is in its pixel.
-    pub places: [[Lanes; 2]; NODES],
+    /// The x, and then the y, of each node in its pixel.
+    pub places: [[Lanes; NODES]; 2],
     /// Each node's weight, as a fraction of its patch's area.
     pub weights: [Lanes; NODES],
     /// What each layer adds to the colour, from front to back.
@@ -148,8 +148,9 @@ impl Gauss {
                     squares.set(lane, tile, faces, layer, kind, patch);
                 }
             }
-            for (node, [x, y]) in self.places.into_iter().enumerate() {
-                let at = [x.simd_into(simd), y.simd_into(simd)];
+            for node in 0..NODES {
+                let at =
+                    [self.places[0][node].simd_into(simd), self.places[1][node].simd_into(simd)];
                 self.nodes.set(node * LANES, lanes.surfaces.get(simd, 0), quads.in_tile(at));
                 for (squares, &kind) in self.squares.iter().zip(kinds) {
                     for (column, value) in texels[kind as usize].iter_mut().zip(squares.read(at)) {
@@ -187,7 +188,7 @@ impl Gauss {
                 overhang: OVERHANG,
             };
             let middle =
-                [self.places[MIDDLE][0].simd_into(simd), self.places[MIDDLE][1].simd_into(simd)];
+                [self.places[0][MIDDLE].simd_into(simd), self.places[1][MIDDLE].simd_into(simd)];
             if let Some(regions) = regions(tile, &quads, &lanes, &lit, middle) {
                 error += lit.unseen_error(tile, &regions, &SENSITIVITY);
                 for lane in set_bits(regions.turn.simd_ge(FLIP).to_bitmask()) {
@@ -212,7 +213,7 @@ impl Gauss {
             let at = [s as f32, t as f32];
             for axis in 0..2 {
                 let [a, b, c, d] = &corners;
-                self.places[node][axis] = bilinear([a[axis], b[axis], c[axis], d[axis]], at).into();
+                self.places[axis][node] = bilinear([a[axis], b[axis], c[axis], d[axis]], at).into();
             }
             let weight = bilinear(jacobians, at) * scale * (across * down) as f32;
             (self.weights[node], total) = (weight.into(), total + weight);
@@ -222,12 +223,15 @@ impl Gauss {
 }
 
 #[cold]
-fn flip_in(lane: usize, places: &[[Lanes; 2]; NODES], shaded: &ShadedNodes) -> Flip {
+fn flip_in(lane: usize, [x, y]: &[[Lanes; NODES]; 2], shaded: &ShadedNodes) -> Flip {
     let normal = |node: usize| {
         let place = node * LANES + lane;
         Vec3::from(shaded.normal.each_ref().map(|it| it[place])) * shaded.length[place]
     };
-    Flip::of(places.map(|[x, y]| Vec2::new(x[lane], y[lane])), std::array::from_fn(normal))
+    Flip::of(
+        std::array::from_fn(|node| Vec2::new(x[node][lane], y[node][lane])),
+        std::array::from_fn(normal),
+    )
 }
 
 /// Interpolates between a square's corners, which are given in order around the square.

@@ -11,14 +11,16 @@ use super::centroids::{self, Centroids, Outcome};
 use super::dice::Dicer;
 use super::faces::Faces;
 use super::factor_means::{FactorMeans, QuadMean};
+use super::filter_cells::Cell;
 use super::gauss::Gauss;
 use super::outlines::Outlines;
 use super::patches::Patches;
 use super::quad::Quad;
 use super::retry::Retry;
+use super::smooth_pixels::SmoothPixels;
 use super::sums::Sums;
 use super::user::UserIntegrand;
-use super::wide::Wide;
+use super::wide::{Term, Wide};
 use crate::base::grid::{PIXELS, corner_of};
 use crate::base::simd::LANES;
 use crate::method::area::subdivision::Corners;
@@ -106,6 +108,7 @@ pub(super) struct Integrator<'a> {
     outlines: Outlines,
     gauss: Box<Gauss>,
     wide: Wide,
+    smooth_pixels: SmoothPixels,
     is_wide: bool,
     budget: Budget,
     /// The work allowed for a pixel.
@@ -232,6 +235,7 @@ impl Integrator<'_> {
     fn finish(&mut self, tile: &Tile, shader: &mut Shader, pixels: &mut Pixels) {
         self.settle_centroids(tile, shader);
         self.drain(tile, shader, 1);
+        self.smooth_pixels.finish(tile, &mut self.wide, &mut self.sums);
         match &self.user {
             Some(user) => user.finish(tile, &mut self.sums.estimates),
             None => self.sums.finish(tile, &self.budget.spent, pixels),
@@ -377,10 +381,18 @@ impl Integrator<'_> {
             return;
         }
         let gain = self.gain(found.is_cut_out);
-        match self.judge(quad, &found, gain) {
+        let mut verdict = self.judge(quad, &found, gain);
+        if !matches!(verdict, Verdict::Accept { .. }) && !self.is_wide {
+            let allowed = AHEAD * self.budget.allowance(quad, found.color.value);
+            if let Some(error) = self.means.flatten(&self.faces, &found, allowed) {
+                verdict = Verdict::CutIntoPatches { error };
+            }
+        }
+
+        match verdict {
             Verdict::Accept { error } => {
-                self.add_means(tile, quad, &found);
                 self.accept(tile, quad, Rule::Means, found.color.value, error);
+                self.add_means(tile, quad, &found);
             }
             Verdict::Strips(count) => {
                 let face = &self.faces.all[self.means.layers[found.layers.end - 1].face as usize];
@@ -459,20 +471,17 @@ impl Integrator<'_> {
     /// Adds each layer of a quad as if the layer's colour were constant.
     #[inline(always)]
     fn add_means(&mut self, tile: &Tile, quad: &Quad, found: &QuadMean) {
-        let volumes = self.is_wide.then(|| self.wide.volumes(tile, quad));
-        for layer in &self.means.layers[found.layers.clone()] {
-            let (triangle, color) =
-                (self.faces.all[layer.face as usize].triangle, layer.color.as_dvec4());
-            match volumes {
-                Some(volumes) => self.sums.add_around(
-                    tile,
-                    quad.pixel,
-                    triangle,
-                    #[inline(always)]
-                    |place| color * volumes[place],
-                ),
-                None => self.sums.add(quad.pixel as usize, triangle, color * quad.area),
-            }
+        let layers = &self.means.layers[found.layers.clone()];
+        if self.is_wide {
+            self.means.terms.clear();
+            self.means
+                .terms
+                .extend(layers.iter().map(|it| Term { color: it.color, ..Term::default() }));
+            return self.add_terms(tile, quad, Cell::around(quad), found);
+        }
+        for layer in layers {
+            let triangle = self.faces.all[layer.face as usize].triangle;
+            self.sums.add(quad.pixel as usize, triangle, layer.color.as_dvec4() * quad.area);
         }
     }
 }

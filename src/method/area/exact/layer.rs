@@ -33,6 +33,8 @@ pub(super) struct QuadLayer {
     pub color: Vec4,
     /// In a quad's first layer: whether a user's shader gets the quad whole, for lack of work.
     pub is_uncut: bool,
+    /// Whether the colour map is left to be read in the quad's cells, under a wide filter.
+    pub is_unread: bool,
 }
 
 impl QuadLayer {
@@ -46,6 +48,7 @@ impl QuadLayer {
         perspective_error: 0.0,
         color: Vec4::ZERO,
         is_uncut: false,
+        is_unread: false,
     };
 
     /// The peak of the colour map and the specular map, as a multiple of white; at least one.

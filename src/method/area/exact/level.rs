@@ -59,7 +59,7 @@ impl<V: Floats> Extent<V> {
 }
 
 impl Extent {
-    fn at_level(self, map: &TextureMap, level: usize) -> Self {
+    pub fn at_level(self, map: &TextureMap, level: usize) -> Self {
         let [across, up] = scale(map, level).map(|scale| scale as f32);
         Self {
             sides: [self.sides[0] * across, self.sides[1] * up],

@@ -16,9 +16,11 @@ use glam::Vec4;
 use super::faces::Faces;
 use super::lanes::{FaceRows, Lit, QuadLanes, QuadRows, regions};
 use super::layer::QuadLayer;
-use super::mean::{Mean, Moments};
+use super::mean::{Gradient, Mean};
 use super::quad::Quad;
-use crate::base::simd::{Column, Floats, MOST_LANES, Row, Width, dispatch_widest, each, to_rows};
+use crate::base::simd::{
+    Column, Floats, MOST_LANES, Row, Width, dispatch_widest, inlined, to_rows,
+};
 use crate::raster::Tile;
 use crate::scene::material::MapKind;
 use crate::settings::Shading;
@@ -27,6 +29,9 @@ use crate::shade::nodes::{Nodes, ShadedNodes, Texels, white_texels};
 use crate::shade::unseen::{Sensitivity, most_light};
 
 const NODES: usize = 5;
+
+/// A quad with less area than this, in square pixels, has no trustworthy gradient.
+pub(super) const THINNEST: f32 = 1e-5;
 
 /// On a saddle the bend is zero though the error is not, so a separate bound is added. Where the
 /// normal turns by δ, the centroid alone would err by about δ²/24.
@@ -65,8 +70,10 @@ struct Group {
     diffuse: [Row; MOST_LANES],
     highlight: [Row; MOST_LANES],
     bounds: [Row; MOST_LANES],
-    /// Under a wide filter, the diffuse term's moments along x and y, and then the highlight's.
-    moments: [[[Row; MOST_LANES]; 2]; 2],
+    /// Under a wide filter, the diffuse term's gradient, and then the highlight's.
+    gradients: [[[Row; MOST_LANES]; 2]; 2],
+    /// For each of those terms, the range of the nodes' differences from that slope.
+    curves: [Column<f32, MOST_LANES>; 2],
 }
 
 #[derive(Default)]
@@ -100,7 +107,7 @@ impl Lighting {
                 let shaded = shader.shade_nodes(tile, nodes, NODES * MOST_LANES, texels);
                 group.average(width, tile, &shaded);
                 if !tile.job.kernel.is_pixel_box() {
-                    group.find_moments(width, &shaded);
+                    group.find_gradients(width, &shaded);
                 }
             }
         });
@@ -112,11 +119,13 @@ impl Lighting {
         (*range, *error) = (*range * factor, *error * factor);
     }
 
-    /// Those of a layer's diffuse term and of its highlight, under a wide filter.
+    /// Under a wide filter, for a layer's diffuse term and for its highlight: the gradient, and the
+    /// range of what the gradient leaves out at the nodes.
     #[inline(always)]
-    pub fn moments_of(&self, layer: usize) -> [Moments; 2] {
+    pub fn slopes_of(&self, layer: usize) -> ([Gradient; 2], [f32; 2]) {
         let (group, lane) = (&self.groups[layer / MOST_LANES], layer % MOST_LANES);
-        group.moments.each_ref().map(|[x, y]| [x[lane].into(), y[lane].into()])
+        let gradients = group.gradients.each_ref().map(|[x, y]| [x[lane].into(), y[lane].into()]);
+        (gradients, group.curves.each_ref().map(|it| it[lane]))
     }
 
     /// The light on a layer of the last batch.
@@ -212,55 +221,46 @@ impl Group {
         }
     }
 
-    /// Takes the light as linear over the two triangles of each quad. Over a triangle, the mean of
-    /// f·x is Σ fₖ·(xₖ + Σ x)/12.
+    /// Takes the light as linear, with the change that it has along each diagonal of the quad.
     #[inline(always)]
-    fn find_moments<V: Floats>(&mut self, width: Width<V>, shaded: &ShadedNodes) {
+    fn find_gradients<V: Floats>(&mut self, width: Width<V>, shaded: &ShadedNodes) {
         let zero = width.splat(0.0);
         for first in (0..MOST_LANES).step_by(V::LEN) {
             let quads = self.quads.get(width, first);
-            let ([_, one, _, other], (_, centroid)) =
-                (quads.jacobians(), weights_and_centroid(&quads));
-            let scale = width.splat(1.0 / 12.0) / (one + other);
-            for (axis, middle) in centroid.into_iter().enumerate() {
-                let mut weights = [zero; 4];
-                for (corners, area) in [([0, 1, 2], one), ([0, 2, 3], other)] {
-                    let at = each(
+            let ([a, b, c, d], (_, centroid)) = (quads.corners, weights_and_centroid(&quads));
+            let (one, other) = ([c[0] - a[0], c[1] - a[1]], [d[0] - b[0], d[1] - b[1]]);
+            // Across a sliver, the change in the light is mostly rounding.
+            let per_area = (one[0] * other[1] - one[1] * other[0]).max(2.0 * THINNEST).recip();
+            let terms = [&shaded.diffuse[..3], shaded.highlight.map_or(&[], |it| it)];
+            for (term, channels) in terms.into_iter().enumerate() {
+                let ([mut across, mut down], mut curve) = ([[zero; 4]; 2], zero);
+                for (k, channel) in channels.iter().enumerate() {
+                    let corner = inlined(
                         #[inline(always)]
-                        |k| quads.corners[corners[k]][axis] - middle,
+                        |corner: usize| {
+                            channel.get::<_, V>(width.0, first + (corner + 1) * MOST_LANES)
+                        },
                     );
-                    for (corner, own) in corners.into_iter().zip(at) {
-                        weights[corner] += (own + (at[0] + at[1] + at[2])) * (area * scale);
-                    }
+                    let (of_one, of_other) = (corner(2) - corner(0), corner(3) - corner(1));
+                    across[k] = (of_one * other[1] - of_other * one[1]) * per_area;
+                    down[k] = (of_other * one[0] - of_one * other[0]) * per_area;
+                    // The two ends of a diagonal differ from the slope alike.
+                    let rest = inlined(
+                        #[inline(always)]
+                        |own: V, [x, y]: [V; 2]| {
+                            let slope = across[k] * (x - centroid[0]) + down[k] * (y - centroid[1]);
+                            own - channel.get::<_, V>(width.0, first) - slope
+                        },
+                    );
+                    let (of_a, of_b) = (rest(corner(0), a), rest(corner(1), b));
+                    curve = curve.max(of_a.max(of_b).max(0.0) - of_a.min(of_b).min(0.0));
                 }
-                let diffuse = weighted_steps(&shaded.diffuse[..3], first, &weights);
-                let highlight = match shaded.highlight {
-                    Some(channels) => weighted_steps(channels, first, &weights),
-                    None => [zero; 4],
-                };
-                to_rows(diffuse, &mut self.moments[0][axis][first..]);
-                to_rows(highlight, &mut self.moments[1][axis][first..]);
+                to_rows(across, &mut self.gradients[term][0][first..]);
+                to_rows(down, &mut self.gradients[term][1][first..]);
+                self.curves[term].set(first, curve);
             }
         }
     }
-}
-
-/// In each channel, a weighted sum of the steps from the centroid to the corners.
-#[inline(always)]
-fn weighted_steps<V: Floats, const N: usize>(
-    channels: &[Column<f32, N>],
-    first: usize,
-    weights: &[V; 4],
-) -> [V; 4] {
-    let width @ Width(simd) = weights[0].width();
-    let mut sums = [width.splat(0.0); 4];
-    for (sum, channel) in sums.iter_mut().zip(channels) {
-        let middle: V = channel.get(simd, first);
-        for (node, &weight) in (1..).zip(weights) {
-            *sum += (channel.get::<_, V>(simd, first + node * MOST_LANES) - middle) * weight;
-        }
-    }
-    sums
 }
 
 /// The corners' weights λ, and the centroid, which is the corners' weighted mean.

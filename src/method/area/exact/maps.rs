@@ -1,26 +1,32 @@
 //! The mean of each layer's maps, and a bound on the error of the closed form.
 
 use fearless_simd::prelude::*;
-use glam::Vec4;
 
-use super::closed_form::integrate;
+use super::closed_form::{WITH_MOMENTS, integrate};
 use super::faces::Faces;
 use super::layer::{QuadLayer, slot};
 use super::level::{self, FEW_SQUARES};
+use super::map_moments::MapMoments;
 use super::masks;
-use super::mean::{Mean, Moments};
+use super::mean::{MOMENTS, Mean, RANGE_PER_DEVIATION};
 use super::placement::{Placement, Placements, place};
 use super::quad::Quad;
 use crate::base::simd::{
     Floats, MOST_LANES, Width, dispatch_widest, gather_columns, rough_log2, set_bits, to_columns,
     to_rows,
 };
+use crate::base::sort;
 use crate::raster::Tile;
 use crate::scene::material::{MapKind, TextureMap};
 use crate::scene::texture::FULL;
 
 /// The number of size classes for a quad's rows of squares, and within each, for its columns.
 const SIZES: [usize; 2] = [12, 16];
+
+/// Under a wide filter, a quad with more squares would nearly always be cut into cells and read
+/// again. So it is cut before it is read, along a grid of this many cells.
+const MANY_SQUARES: f32 = 512.0;
+pub(super) const UNREAD_CELLS: u32 = 4;
 
 /// Scratch memory for averaging a batch's layers, one material at a time.
 #[derive(Default)]
@@ -32,9 +38,8 @@ pub(super) struct Maps {
     sizes: Vec<u32>,
     /// Indices into `placements`, sorted by size class.
     order: Vec<u32>,
-    /// Under a wide filter, those of each layer's colour map, and a bound on its standard deviation.
-    /// Empty if they are not wanted.
-    pub moments: Vec<(Moments, f32)>,
+    /// Under a wide filter, those of each layer's colour map. Empty if they are not wanted.
+    pub moments: Vec<MapMoments>,
 }
 
 #[derive(Clone, Copy)]
@@ -75,8 +80,8 @@ impl Maps {
                 (MapKind::Opacity, true, _) => Self::read::<3, 1, true, 1>,
                 (_, false, false) => Self::read::<0, 3, false, 1>,
                 (_, true, false) => Self::read::<0, 3, true, 1>,
-                (_, false, true) => Self::read::<0, 3, false, 3>,
-                (_, true, true) => Self::read::<0, 3, true, 3>,
+                (_, false, true) => Self::read::<0, 3, false, WITH_MOMENTS>,
+                (_, true, true) => Self::read::<0, 3, true, WITH_MOMENTS>,
             };
             read(self, source, map, own, layers);
         }
@@ -123,13 +128,18 @@ impl Maps {
                 let layer = &mut layers[index];
                 choice.is_forced |= layer.levels[slot(kind)].is_forced;
                 layer.levels[slot(kind)] = choice;
-                if choice.level == 0 && !choice.is_forced {
+                layer.is_unread = kind == MapKind::Color
+                    && !(self.moments.is_empty() || choice.is_forced)
+                    && quad.size() > 2.0 / UNREAD_CELLS as f32
+                    && extents.lane(lane).at_level(map, choice.level.into()).squares()
+                        > MANY_SQUARES;
+                if choice.level == 0 && !(choice.is_forced || layer.is_unread) {
                     continue;
                 }
                 let projection = faces.projection(layer.face, kind);
                 let projection = projection.at_level(tile, map, choice.level);
                 let mut placement = place(width.0, quad, &projection, map, choice.level);
-                if usize::from(choice.level) + 1 == map.texture.levels.len() {
+                if usize::from(choice.level) + 1 == map.texture.levels.len() || layer.is_unread {
                     // The last level is one texel, so a point will do for a quad of any size.
                     placement[..2].fill([0.0; 4]);
                 }
@@ -156,15 +166,8 @@ impl Maps {
     /// A vector takes as long as its largest quad, so quads are grouped by size. A counting sort is
     /// stable, which keeps together the neighbours that read the same texels.
     fn sort(&mut self, count: usize) {
-        let (sizes, mut starts) = (&self.sizes[..count], [0; SIZES[0] * SIZES[1]]);
-        sizes.iter().for_each(|&size| starts[size as usize % starts.len()] += 1);
-        starts.iter_mut().fold(0, |total, start| total + std::mem::replace(start, total));
-        self.order.resize(count, 0);
-        for (slot, &size) in (0..).zip(sizes) {
-            let start = &mut starts[size as usize % starts.len()];
-            self.order[*start] = slot;
-            *start += 1;
-        }
+        let class = |&slot: &u32| self.sizes[slot as usize] as usize;
+        sort::by_counting::<_, { SIZES[0] * SIZES[1] }>(0..count as u32, class, &mut self.order);
         self.order.resize(count.next_multiple_of(MOST_LANES), self.order[count - 1]);
     }
 
@@ -204,33 +207,33 @@ impl Maps {
                 *columns = gather_columns(width, slots, rows);
             }
             let placements = Placements(columns);
-            let mut found =
+            let found =
                 integrate::<V, FIRST, N, IS_FLOAT, M>(map, &placements.footprints(map), is_nearest);
             let mut value = [width.splat(1.0); 4];
             for (k, value) in value.iter_mut().enumerate().take(if N == 1 { 4 } else { N }) {
                 *value = found.mean[k % N] / FULL;
             }
             let (contrast, extents) = (found.range * (1.0 / FULL), placements.extents());
-            let mut moments = [[[0.0; 4]; MOST_LANES]; 2];
-            if M > 1 {
-                // Along the diagonals of a thin quad, a moment's rounding error is magnified.
-                let girth = extents.sides[0] + extents.sides[1];
-                let thinness = girth * girth / (extents.area * 4.0).max(1e-20);
-                found.rounding = (found.rounding * thinness.max(1.0)).min(1.0);
-                let along = placements.along_diagonals(found.moments, found.range);
-                for (own, rows) in along.iter().zip(&mut moments) {
-                    to_rows([own[0], own[1 % N], own[2 % N], width.splat(0.0)], rows);
-                }
-            }
             // Within a square the map is a ramp, so a smaller quad spans only part of the range.
             let fraction = (extents.sides[0] + extents.sides[1] + found.rounding).min(1.0);
             let seen = if is_nearest { contrast } else { contrast * fraction };
             // The closed form weights all squares equally, but perspective varies their areas.
-            let of_perspective = seen * (placements.unevenness() / 8.0).min(1.0);
+            let deviation =
+                (found.variance * (placements.unevenness() + 1.0)).sqrt() * (1.0 / FULL);
+            let spread = if M > 1 { seen.min(deviation * RANGE_PER_DEVIATION) } else { seen };
+            let of_perspective = spread * (placements.unevenness() / 8.0).min(1.0);
             let error = (of_perspective + contrast * found.rounding).min(seen);
 
-            let deviations =
-                (found.variance * (placements.unevenness() + 1.0)).sqrt() * (1.0 / FULL);
+            let mut moments = [[[0.0; 4]; MOST_LANES]; MOMENTS + 2];
+            if M > 1 {
+                let [moments @ .., diagonals, bounds] = &mut moments;
+                for (own, rows) in found.moments.iter().zip(moments) {
+                    to_rows([own[0], own[1 % N], own[2 % N], width.splat(0.0)], rows);
+                }
+                to_rows(placements.diagonals(), diagonals);
+                let span = extents.sides[0].max(extents.sides[1]) + 1.0;
+                to_rows([deviation, seen, contrast * found.rounding, span], bounds);
+            }
             let (mut values, mut bounds) = ([[0.0; 4]; MOST_LANES], [[0.0; 4]; MOST_LANES]);
             to_rows(value, &mut values);
             to_rows([seen, error, of_perspective, extents.squares()], &mut bounds);
@@ -238,11 +241,8 @@ impl Maps {
                 let index = own[slots[lane] as usize] as u32 as usize;
                 let layer = &mut layers[index];
                 if M > 1 {
-                    let [a, b, c, d] = quads[layer.quad as usize].corners;
-                    let [one, other] = [c - a, d - b].map(|it| it.as_vec2() / FULL);
-                    let [of_one, of_other] = [0, 1].map(|k| Vec4::from(moments[k][lane]));
-                    self.moments[index] =
-                        ([0, 1].map(|k| of_one * one[k] + of_other * other[k]), deviations[lane]);
+                    let rows = std::array::from_fn(|k| moments[k][lane]);
+                    self.moments[index] = MapMoments::on_screen(&quads[layer.quad as usize], rows);
                 }
                 let ([seen, error, of_perspective, squares], level) =
                     (bounds[lane], layer.levels[slot(kind)]);

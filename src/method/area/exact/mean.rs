@@ -2,8 +2,17 @@
 
 use glam::{Vec4, Vec4Swizzles};
 
-/// The first moments of an RGBA quantity f over a region: the means of (f − f̄)·x and (f − f̄)·y.
-pub(super) type Moments = [Vec4; 2];
+/// The moments of an RGBA quantity f over a region: the means of f − f̄ times x, y, x², x·y and y²,
+/// with x and y measured from the region's centroid.
+pub(super) type Moments = [Vec4; MOMENTS];
+pub(super) const MOMENTS: usize = 5;
+
+/// A map's covariance with a linear ramp is at most 1/8 of the product of their ranges. It is also at
+/// most that with the map's standard deviation times 8/√12 in place of its range.
+pub(super) const RANGE_PER_DEVIATION: f32 = 2.31;
+
+/// How an RGBA quantity changes for one pixel across, and for one down.
+pub(super) type Gradient = [Vec4; 2];
 
 /// What is known of an RGBA quantity over a region. The bounds hold for every channel.
 #[derive(Clone, Copy, Default)]

@@ -9,8 +9,8 @@
 //! 4. [`integrate`] accepts a quad whose bound fits the error [`budget`], as most do. Other quads
 //!    are split, or cut into [`patches`] for [`gauss`] quadrature, until the error fits or the
 //!    pixel's work is spent. Patches are also cut along the [`outlines`] of [`masks`].
-//! 5. [`wide`] applies any filter but the box, by the planes of [`filter_cells`] or at Gauss points.
-//!    [`sums`] adds up the pixels.
+//! 5. [`wide`] applies any filter but the box, to the colour's moments in [`filter_cells`] or at Gauss points.
+//!    The quads of [`smooth_pixels`] are joined first. [`sums`] adds up the pixels.
 //! 6. A few pixels whose work ran out get a [`retry`] with more.
 //!
 //! The same integrator takes a [`user`]'s shader, and gives [`fragments`] their weights.
@@ -35,6 +35,7 @@ mod lanes;
 mod layer;
 mod level;
 mod lighting;
+mod map_moments;
 mod maps;
 mod masks;
 mod mean;
@@ -44,6 +45,7 @@ mod patches;
 mod placement;
 mod quad;
 mod retry;
+mod smooth_pixels;
 mod squares;
 mod sums;
 mod trace;

@@ -1,22 +1,24 @@
 //! A wide filter's weight at the nodes of eight patches, for each pixel of their neighbourhood.
 
-use fearless_simd::f32x8;
+use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
-use glam::DVec2;
 
 use super::gauss::{Gauss, NODES};
-use crate::base::simd::{LANES, Lanes, interpolate, splat};
+use crate::base::simd::{LANES, Lanes, interpolate};
 use crate::filter::{Kernel, Symmetry};
 
-type AtNodes = [Lanes; NODES];
+/// One number for each node of each patch.
+pub(super) type AtNodes = [Lanes; NODES];
+
+/// The vectors in an [`AtNodes`]. Each holds two nodes.
+pub(super) const PAIRS: usize = NODES / 2;
 
 #[derive(Default)]
 pub(super) struct NodeWeights {
     /// The filter's profile, scaled to pixels.
     profile: Vec<f32>,
-    /// Whether the filter is radial and yet equals f(x)·f(y) within its rim, as the Gaussian does.
-    /// Such a filter needs far fewer look-ups.
-    pub is_round_product: bool,
+    /// Such a filter needs far fewer look-ups than other round ones.
+    is_round_product: bool,
     /// For each column of the neighbourhood, then each row: the nodes' squared offsets from its
     /// pixel centres, and the profile at those offsets.
     squares: Vec<AtNodes>,
@@ -28,18 +30,12 @@ pub(super) struct NodeWeights {
 impl NodeWeights {
     pub fn new(kernel: &Kernel) -> Self {
         let (profile, radius) = (kernel.shape.profile(), kernel.radius);
-        let is_radial = kernel.shape.symmetry == Symmetry::Radial;
-        let scale = if is_radial { radius * radius } else { radius };
-        let weight = |x: f64, y: f64| kernel.shape.weight(x, y) / profile[0];
-        let mut places = (0..64 * 64).map(|k| DVec2::new((k % 64).into(), (k / 64).into()) / 63.0);
+        let scale =
+            if kernel.shape.symmetry == Symmetry::Radial { radius * radius } else { radius };
         let (width, zeros) = (2 * kernel.apron + 1, [[0.0; LANES]; NODES]);
         Self {
             profile: profile.iter().map(|weight| (weight / scale) as f32).collect(),
-            is_round_product: is_radial
-                && places.all(|at| {
-                    at.length() >= 1.0
-                        || (weight(at.x, at.y) - weight(at.x, 0.0) * weight(0.0, at.y)).abs() < 1e-6
-                }),
+            is_round_product: kernel.shape.is_round_product(),
             squares: vec![zeros; 2 * width],
             profiles: vec![zeros; 2 * width],
             weights: vec![zeros; width * width],
@@ -48,74 +44,58 @@ impl NodeWeights {
 
     #[inline(always)]
     pub fn weigh<S: Simd>(&mut self, simd: S, kernel: &Kernel, gauss: &Gauss) {
-        let width = 2 * kernel.apron + 1;
-        let per_pixel = self.steps_per_pixel(kernel);
-        for (line, (squares, places)) in self.squares.iter_mut().zip(&mut self.profiles).enumerate()
-        {
+        let Self { profile, is_round_product, squares, profiles, weights } = self;
+        let (width, radius) = (2 * kernel.apron + 1, kernel.radius as f32);
+        let (per_pixel, is_round) =
+            ((profile.len() - 1) as f32 / radius, kernel.shape.symmetry == Symmetry::Radial);
+        for (line, (squares, places)) in squares.iter_mut().zip(&mut *profiles).enumerate() {
             let (axis, step) = if line < width { (0, line) } else { (1, line - width) };
             let shift = (kernel.apron as i32 - step as i32) as f32 - 0.5;
-            for node in 0..NODES {
-                let offset = (load(simd, gauss.places[node][axis]) + shift).abs();
-                squares[node] = (offset * offset).into();
-                places[node] = (offset * per_pixel).into();
+            for pair in 0..PAIRS {
+                let offset = (load(simd, &gauss.places[axis], pair) + shift).abs();
+                store(squares, pair, offset * offset);
+                store(places, pair, offset * per_pixel);
             }
         }
-        if kernel.shape.symmetry == Symmetry::Separable || self.is_round_product {
-            self.weigh_by_axes(simd, kernel, gauss);
-        } else {
-            self.weigh_by_distance(simd, kernel, gauss);
-        }
-    }
-
-    #[inline(always)]
-    fn steps_per_pixel(&self, kernel: &Kernel) -> f32 {
-        (self.profile.len() - 1) as f32 / kernel.radius as f32
-    }
-
-    /// Looks the profile up once for each column and each row, and multiplies the two.
-    #[inline(always)]
-    fn weigh_by_axes<S: Simd>(&mut self, simd: S, kernel: &Kernel, gauss: &Gauss) {
-        let Self { profile, squares, profiles, weights, .. } = self;
-        let (width, rim) = (2 * kernel.apron + 1, kernel.radius as f32 * kernel.radius as f32);
-        let is_round = self.is_round_product;
-        interpolate(simd, profile, profiles.as_flattened_mut());
-        // The Gauss weights are multiplied into the rows, once for all columns.
-        let scale = if is_round { 1.0 / profile[0] } else { 1.0 };
-        for row in &mut profiles[width..] {
-            for (value, &weight) in row.iter_mut().zip(&gauss.weights) {
-                *value = (load(simd, *value) * load(simd, weight) * scale).into();
+        // A product is looked up once for each column and each row. The nodes' own weights are
+        // multiplied into the rows.
+        let is_product = *is_round_product || !is_round;
+        if is_product {
+            interpolate(simd, profile, profiles.as_flattened_mut());
+            let scale = if is_round { 1.0 / profile[0] } else { 1.0 };
+            for row in &mut profiles[width..] {
+                for pair in 0..PAIRS {
+                    store(
+                        row,
+                        pair,
+                        load(simd, row, pair) * load(simd, &gauss.weights, pair) * scale,
+                    );
+                }
             }
         }
         for (row, in_row) in (width..).zip(weights.chunks_mut(width)) {
             for (column, weights) in in_row.iter_mut().enumerate() {
                 let (xx, yy) = (&squares[column], &squares[row]);
+                if !is_product {
+                    for pair in 0..PAIRS {
+                        store(
+                            weights,
+                            pair,
+                            (load(simd, xx, pair) + load(simd, yy, pair)).sqrt() * per_pixel,
+                        );
+                    }
+                    interpolate(simd, profile, weights);
+                }
                 let (across, down) = (&profiles[column], &profiles[row]);
-                for (node, weight) in weights.iter_mut().enumerate() {
-                    let (xx, yy) = (load(simd, xx[node]), load(simd, yy[node]));
-                    let is_within = if is_round { xx + yy } else { xx.max(yy) }.simd_le(rim);
-                    let product = load(simd, across[node]) * load(simd, down[node]);
-                    *weight = is_within.select(product, splat(simd, 0.0)).into();
-                }
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn weigh_by_distance<S: Simd>(&mut self, simd: S, kernel: &Kernel, gauss: &Gauss) {
-        let (width, rim) = (2 * kernel.apron + 1, kernel.radius as f32 * kernel.radius as f32);
-        let per_pixel = self.steps_per_pixel(kernel);
-        let (columns, rows) = self.squares.split_at(width);
-        for (yy, in_row) in rows.iter().zip(self.weights.chunks_mut(width)) {
-            for (xx, weights) in columns.iter().zip(in_row) {
-                for (node, place) in weights.iter_mut().enumerate() {
-                    *place =
-                        ((load(simd, xx[node]) + load(simd, yy[node])).sqrt() * per_pixel).into();
-                }
-                interpolate(simd, &self.profile, weights);
-                for (node, weight) in weights.iter_mut().enumerate() {
-                    let is_within = (load(simd, xx[node]) + load(simd, yy[node])).simd_le(rim);
-                    let product = load(simd, *weight) * load(simd, gauss.weights[node]);
-                    *weight = is_within.select(product, splat(simd, 0.0)).into();
+                for pair in 0..PAIRS {
+                    let product = match is_product {
+                        true => load(simd, across, pair) * load(simd, down, pair),
+                        false => load(simd, weights, pair) * load(simd, &gauss.weights, pair),
+                    };
+                    let (xx, yy) = (load(simd, xx, pair), load(simd, yy, pair));
+                    let is_within =
+                        if is_round { xx + yy } else { xx.max(yy) }.simd_le(radius * radius);
+                    store(weights, pair, is_within.select(product, f32x16::splat(simd, 0.0)));
                 }
             }
         }
@@ -123,6 +103,11 @@ impl NodeWeights {
 }
 
 #[inline(always)]
-fn load<S: Simd>(simd: S, values: Lanes) -> f32x8<S> {
-    values.simd_into(simd)
+pub(super) fn load<S: Simd>(simd: S, values: &AtNodes, pair: usize) -> f32x16<S> {
+    f32x16::from_slice(simd, values[2 * pair..][..2].as_flattened())
+}
+
+#[inline(always)]
+fn store<S: Simd>(values: &mut AtNodes, pair: usize, vector: f32x16<S>) {
+    vector.store_slice(values[2 * pair..][..2].as_flattened_mut());
 }

@@ -45,7 +45,7 @@ pub(super) fn place<S: Simd>(
             let (all, size) = (at_corners(plane) * per_q, f64::from(size));
             let first = all[0].floor();
             // Whole repeats are taken off in f64, so that an f32 holds the rest exactly.
-            let repeats = if clamp { 0.0 } else { (first / size).floor() };
+            let repeats = if clamp { 0.0 } else { (first * size.recip()).floor() };
             let steps = narrow((all - first).max(-FARTHEST).min(FARTHEST));
             (steps.into(), (first - repeats * size) as f32)
         },
@@ -75,21 +75,11 @@ impl<V: Floats> Placements<V> {
         }
     }
 
-    /// Turns moments along u and v into multiples of each quad's two diagonals, which also hold on the
-    /// screen. No multiple exceeds `most`, even in a quad with no area.
+    /// The u and v of each quad's two diagonals.
     #[inline(always)]
-    pub fn along_diagonals<const N: usize>(&self, moments: [[V; N]; 2], most: V) -> [[V; N]; 2] {
-        let ([u, v, ..], mut along) = (self.0, moments);
-        let [one, other] = [[u[2] - u[0], v[2] - v[0]], [u[3] - u[1], v[3] - v[1]]];
-        let area = one[0] * other[1] - one[1] * other[0];
-        let per_area = area.abs().max(1e-20).copysign(area).recip();
-        for (k, [x, y]) in [[other[1], -other[0]], [-one[1], one[0]]].into_iter().enumerate() {
-            for c in 0..N {
-                let multiple = (moments[0][c] * x + moments[1][c] * y) * per_area;
-                along[k][c] = multiple.abs().simd_le(most).select(multiple, most * 0.0);
-            }
-        }
-        along
+    pub fn diagonals(&self) -> [V; 4] {
+        let [u, v, ..] = self.0;
+        [u[2] - u[0], v[2] - v[0], u[3] - u[1], v[3] - v[1]]
     }
 
     /// How much the screen area of a square varies within each quad, as a fraction of the least

@@ -1,10 +1,12 @@
 //! Adds up a tile's colours, and the estimates of their errors.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, f64x4};
 use glam::{DVec4, Vec4};
 
 use crate::base::grid::{Grid, SIDE};
 use crate::base::plane::{greater, lesser};
-use crate::base::simd::dispatch;
+use crate::base::simd::{Row, dispatch};
 use crate::raster::{Pixels, Tile};
 
 pub(super) struct Sums {
@@ -61,30 +63,26 @@ impl Sums {
         }
     }
 
-    /// Adds to every pixel whose filter reaches `pixel`, except in the tile's apron. `color` is
-    /// called with the receiving pixel's index in the [neighbourhood](super::wide::Wide).
-    #[inline(always)]
-    pub fn add_around(
-        &mut self,
-        tile: &Tile,
-        pixel: u32,
-        triangle: u32,
-        color: impl Fn(usize) -> DVec4,
-    ) {
+    /// Adds a [neighbourhood](crate::filter::Meter) of colours around `pixel`, except in the tile's apron.
+    pub fn add_around(&mut self, tile: &Tile, pixel: u32, triangle: u32, colors: &[Row]) {
         let apron = tile.job.kernel.apron;
         let (column, row) = (pixel as usize % SIDE, pixel as usize / SIDE);
         let around =
             |at: usize| at.saturating_sub(apron).max(apron)..(at + apron + 1).min(SIDE - apron);
         let columns = around(column);
-        dispatch!(tile.job.simd, _simd => for y in around(row) {
+        if columns.is_empty() {
+            return;
+        }
+        dispatch!(tile.job.simd, simd => for y in around(row) {
             let first = (y + apron - row) * (2 * apron + 1) + columns.start + apron - column;
-            let pixels = y * SIDE + columns.start..y * SIDE + columns.end.max(columns.start);
-            for (sum, place) in self.colors.0[pixels.clone()].iter_mut().zip(first..) {
-                *sum += color(place);
+            let pixels = y * SIDE + columns.start..y * SIDE + columns.end;
+            for (sum, &color) in self.colors.0[pixels.clone()].iter_mut().zip(&colors[first..]) {
+                let (low, high) = f32x4::simd_from(simd, color).widen();
+                *sum = DVec4::from_array((f64x4::simd_from(simd, sum.to_array()) + low.combine(high)).into());
             }
             if let Some(terms) = &mut self.terms {
-                for (terms, place) in terms[pixels].iter_mut().zip(first..) {
-                    merge(terms, triangle, color(place));
+                for (terms, &color) in terms[pixels].iter_mut().zip(&colors[first..]) {
+                    merge(terms, triangle, Vec4::from(color).as_dvec4());
                 }
             }
         });

@@ -1,30 +1,41 @@
 //! Filters other than the pixel's own box.
 //!
-//! With K the filter, f the colour and c any estimate of its mean over a quad:
+//! With K the filter, and the colour over a quad as its mean c, a linear part g·x and a rest r:
 //!
 //! ```text
-//!   ∬ K·f = c · ∬ K + ∬ K·(f − c)
+//!   ∬ K·f  =  c · ∬ K  +  g · ∬ K·x  +  ∬ K·r
 //! ```
 //!
-//! ∬ K is the edge filter's volume, which is exact. Only the last integral is left to quadrature.
-//! That *residual* is zero for a flat colour and small for a smooth one. Where the colour's first
-//! moment is known, [`filter_cells`](super::filter_cells) gives the residual with no quadrature.
+//! A [`Meter`] finds the first two integrals exactly. So a flat colour needs nothing more, and smooth
+//! light almost nothing. A texture's rest comes from its moments, by [`filter_cells`](super::filter_cells).
+//! Where the colour is known only at Gauss points, the *residual* f − c is weighted at those points.
 
-use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, f32x16};
 use glam::{DVec2, Mat4, Vec2, Vec4};
 
 use super::filter_cells::{Cell, Fit, Fits};
-use super::gauss::{Gauss, NODES};
-use super::node_weights::NodeWeights;
+use super::gauss::Gauss;
+use super::mean::{Gradient, Moments};
+use super::node_weights::{NodeWeights, PAIRS, load};
 use super::quad::Quad;
-use crate::base::polygon::{Polygon, edges};
-use crate::base::simd::{LANES, Lanes, dispatch, splat};
-use crate::filter::{Edge, Irregularity, Kernel, OutlineQuadrature, ProductQuadrature, Symmetry};
+use crate::base::polygon::Polygon;
+use crate::base::simd::{
+    Floats, LANES, Lanes, MOST_LANES, Row, Width, dispatch, dispatch_widest, to_rows,
+};
+use crate::filter::{Irregularity, Kernel, Measures, Meter};
 use crate::raster::Tile;
 
-/// A quad adds to the square of pixels around its own, as far as the filter reaches. Values for
-/// those pixels are kept row by row, in a *neighbourhood*.
+const PREPARED: &str = "`Wide::prepare` has made the meter";
+
+/// One layer's colour over a quad. Its parts are those of the formula above.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Term {
+    pub color: Vec4,
+    pub gradient: Option<Gradient>,
+    pub moments: Option<Moments>,
+}
+
 #[derive(Default)]
 pub(super) struct Wide {
     /// The kernel that the tables were made for.
@@ -32,51 +43,22 @@ pub(super) struct Wide {
     pub irregularity: Irregularity,
     nodes: NodeWeights,
     fits: Fits,
-    meter: Meter,
+    meter: Option<Meter>,
+    measured: Measured,
     residuals: Vec<[Lanes; 4]>,
+    /// A colour for each pixel of the [neighbourhood](Meter), padded to fill a vector.
+    colors: Vec<Row>,
 }
 
-/// Finds the filter's exact volumes over a quad.
+/// The quad that was measured last.
 #[derive(Default)]
-struct Meter {
-    volumes: Vec<f64>,
-    quadrature: Option<OutlineQuadrature>,
-    product: Option<ProductQuadrature>,
-    lines: Vec<Edge>,
-}
-
-impl Meter {
-    fn fit(&mut self, tile: &Tile, cell: Cell) -> Fit {
-        self.measure(tile, &cell.corners());
-        Fit::new(&tile.job.kernel, cell, self.volumes.clone())
-    }
-
-    fn measure(&mut self, tile: &Tile, corners: &[DVec2; 4]) {
-        let kernel = &tile.job.kernel;
-        let (apron, width) = (kernel.apron, 2 * kernel.apron + 1);
-        self.volumes.clear();
-        self.volumes.resize(width * width, 0.0);
-        if let Some(quadrature) = &mut self.quadrature {
-            return dispatch!(tile.job.simd, simd => quadrature.measure(simd, corners, &mut self.volumes), as by_quadrature);
-        }
-        if let Some(product) = &mut self.product {
-            return dispatch!(tile.job.simd, simd => product.measure(simd, corners, &mut self.volumes), as of_product);
-        }
-        let Some(table) = &kernel.shape.right_triangles else { return };
-        self.lines.clear();
-        self.lines
-            .extend(edges(corners).filter_map(|(from, to)| Edge::new(from, to, kernel.radius)));
-        if self.lines.len() < 3 {
-            return;
-        }
-        dispatch!(tile.job.simd, simd => for (row, volumes) in self.volumes.chunks_mut(width).enumerate() {
-            for (run, volumes) in volumes.chunks_mut(LANES).enumerate() {
-                let centre = DVec2::new((run * LANES) as f64, row as f64) + 0.5 - apron as f64;
-                let found: Lanes = table.volume(simd, &self.lines, centre).into();
-                volumes.iter_mut().zip(found).for_each(|(volume, found)| *volume = found.into());
-            }
-        });
-    }
+struct Measured {
+    cell: Cell,
+    /// If so, the measures are the cell's, and not the meter's.
+    fills_cell: bool,
+    area: f32,
+    /// From the cell's centre to the quad's centroid.
+    offset: Vec2,
 }
 
 impl Wide {
@@ -87,37 +69,70 @@ impl Wide {
         }
         (self.kernel, self.irregularity) = (Some(kernel.clone()), Irregularity::of(kernel));
         (self.nodes, self.fits) = (NodeWeights::new(kernel), Fits::default());
-        self.meter.quadrature =
-            self.nodes.is_round_product.then(|| OutlineQuadrature::new(kernel)).flatten();
-        let is_separable = kernel.shape.symmetry == Symmetry::Separable;
-        self.meter.product =
-            is_separable.then(|| ProductQuadrature::new(kernel, &self.irregularity.knots));
+        self.meter = Some(Meter::new(tile.job.simd, kernel));
+        self.colors = vec![[0.0; 4]; self.nodes.weights.len().next_multiple_of(MOST_LANES)];
     }
 
     #[inline]
     pub fn fit(&mut self, tile: &Tile, cell: Cell) -> &Fit {
-        self.fits.get_or_insert_with(cell, || self.meter.fit(tile, cell))
+        self.fits.get_or_insert_with(cell, || {
+            let meter = self.meter.as_mut().expect(PREPARED);
+            meter.measure(tile.job.simd, &cell.corners(), Some(cell.centre()));
+            Fit::new(&tile.job.kernel, cell, meter.measures.clone())
+        })
+    }
+
+    /// The error that a [`Term::gradient`] leaves in a quad's mean, if no channel of it is steeper.
+    #[inline]
+    pub fn error_of_gradient(&self, quad: &Quad, steepness: f32) -> f32 {
+        self.meter.as_ref().expect(PREPARED).moment_error(quad.size()) * steepness
+            / quad.area as f32
+    }
+
+    /// Measures the filter over a quad in its cell, for [`Self::spread`]. Only if the quad `varies` may
+    /// its terms have more than a colour.
+    #[inline]
+    pub fn measure(&mut self, tile: &Tile, quad: &Quad, cell: Cell, varies: bool) {
+        let fills_cell = cell.is_filled_by(quad);
+        if fills_cell || varies {
+            self.fit(tile, cell);
+        }
+        let centroid = (varies && !fills_cell).then(|| quad.centroid());
+        if !fills_cell {
+            self.meter.as_mut().expect(PREPARED).measure(tile.job.simd, &quad.corners, centroid);
+        }
+        let offset = centroid.map_or(Vec2::ZERO, |at| (at - cell.centre()).as_vec2());
+        self.measured = Measured { cell, fills_cell, area: quad.area as f32, offset };
     }
 
     /// The neighbourhood of the filter's volumes over a quad.
-    pub fn volumes(&mut self, tile: &Tile, quad: &Quad) -> &[f64] {
-        let cell = Cell::around(quad);
-        if cell.is_filled_by(quad) {
-            return &self.fit(tile, cell).volumes;
-        }
-        self.meter.measure(tile, &quad.corners);
-        &self.meter.volumes
+    pub fn volumes(&mut self, tile: &Tile, quad: &Quad) -> &[f32] {
+        self.measure(tile, quad, Cell::around(quad), false);
+        let [volumes, ..] = self.measured.measures(self.fits.get(self.measured.cell), &self.meter);
+        &volumes[..self.nodes.weights.len()]
     }
 
-    /// The volumes over a quad, and the gradients over the cell that holds the quad.
-    #[inline]
-    pub fn weights(&mut self, tile: &Tile, quad: &Quad, cell: Cell) -> (&[f64], &[Vec2]) {
-        let fit = self.fits.get_or_insert_with(cell, || self.meter.fit(tile, cell));
-        if cell.is_filled_by(quad) {
-            return (&fit.volumes, &fit.gradients);
-        }
-        self.meter.measure(tile, &quad.corners);
-        (&self.meter.volumes, &fit.gradients)
+    /// What a term of the quad that was measured last adds to each pixel of the neighbourhood.
+    pub fn spread(&mut self, tile: &Tile, term: &Term) -> &mut [Row] {
+        let Self { fits, meter, measured, colors, .. } = self;
+        let fit = fits.get(measured.cell);
+        let [volumes, across, down] = measured.measures(fit, meter);
+        let moments = term.moments.map(|moments| measured.about_centre(moments));
+        dispatch_widest!(tile.job.simd, width => for first in vectors(width, colors.len()) {
+            let mut sums = [width.splat(0.0); 4];
+            if let (Some(moments), Some(fit)) = (&moments, fit) {
+                for (coefficients, &moment) in fit.coefficients.iter().zip(moments) {
+                    add_product(&mut sums, &coefficients[first..], moment);
+                }
+            }
+            if let Some([per_x, per_y]) = term.gradient {
+                add_product(&mut sums, &across[first..], per_x);
+                add_product(&mut sums, &down[first..], per_y);
+            }
+            add_product(&mut sums, &volumes[first..], term.color);
+            to_rows(sums, &mut colors[first..]);
+        });
+        colors
     }
 
     /// Whether the filter has straight [knots](Irregularity::knots), and none crosses the quad.
@@ -154,30 +169,70 @@ impl Wide {
     pub fn weigh_layer(&mut self, tile: &Tile, gauss: &Gauss, rank: usize, bases: &[Lanes; 4]) {
         self.residuals.resize(self.nodes.weights.len(), [[0.0; LANES]; 4]);
         dispatch!(tile.job.simd, simd => {
-            let mut differences = [[splat(simd, 0.0); 4]; NODES];
-            for (difference, color) in differences.iter_mut().zip(&gauss.layers[rank]) {
+            let zero = f32x16::splat(simd, 0.0);
+            let mut differences = [[zero; 4]; PAIRS];
+            for (difference, [one, next]) in differences.iter_mut().zip(gauss.layers[rank].as_chunks().0) {
                 for c in 0..4 {
-                    difference[c] = f32x8::simd_from(simd, color[c]) - f32x8::simd_from(simd, bases[c]);
+                    let base = f32x8::simd_from(simd, bases[c]);
+                    difference[c] = (f32x8::simd_from(simd, one[c]) - base).combine(f32x8::simd_from(simd, next[c]) - base);
                 }
             }
             for (residual, weights) in self.residuals.iter_mut().zip(&self.nodes.weights) {
-                let mut sums = [splat(simd, 0.0); 4];
-                for (difference, &weight) in differences.iter().zip(weights) {
+                let mut sums = [zero; 4];
+                for (pair, difference) in differences.iter().enumerate() {
                     for c in 0..4 {
-                        sums[c] += difference[c] * f32x8::simd_from(simd, weight);
+                        sums[c] += difference[c] * load(simd, weights, pair);
                     }
                 }
-                *residual = [sums[0].into(), sums[1].into(), sums[2].into(), sums[3].into()];
+                for (residual, sum) in residual.iter_mut().zip(&sums) {
+                    *residual = (sum.split().0 + sum.split().1).into();
+                }
             }
         });
     }
 
-    /// The residual of one pixel of the neighbourhood: the patches' means, weighted by `areas`.
+    /// The neighbourhood of the last layer's residuals: the patches' means, weighted by `areas`.
+    pub fn residuals(&mut self, areas: Lanes) -> &[Row] {
+        let half = |lanes: &Lanes, k: usize| {
+            Vec4::from_slice(&lanes[4 * k..]) * Vec4::from_slice(&areas[4 * k..])
+        };
+        for (color, residuals) in self.colors.iter_mut().zip(&self.residuals) {
+            let [r, g, b, a] = residuals.each_ref().map(|it| half(it, 0) + half(it, 1));
+            let Mat4 { x_axis, y_axis, z_axis, w_axis } = Mat4::from_cols(r, g, b, a).transpose();
+            *color = ((x_axis + y_axis) + (z_axis + w_axis)).into();
+        }
+        &self.colors
+    }
+}
+
+impl Measured {
     #[inline(always)]
-    pub fn residual(&self, place: usize, areas: [Vec4; 2]) -> Vec4 {
-        let half = |lanes: &Lanes, k: usize| Vec4::from_slice(&lanes[4 * k..]) * areas[k];
-        let [r, g, b, a] = self.residuals[place].each_ref().map(|it| half(it, 0) + half(it, 1));
-        let Mat4 { x_axis, y_axis, z_axis, w_axis } = Mat4::from_cols(r, g, b, a).transpose();
-        (x_axis + y_axis) + (z_axis + w_axis)
+    fn measures<'a>(&self, fit: Option<&'a Fit>, meter: &'a Option<Meter>) -> &'a Measures {
+        match fit.filter(|_| self.fills_cell) {
+            Some(fit) => &fit.measures,
+            None => &meter.as_ref().expect(PREPARED).measures,
+        }
+    }
+
+    /// From the quad's moments to integrals about the cell's centre.
+    #[inline(always)]
+    fn about_centre(&self, [x, y, xx, xy, yy]: Moments) -> Moments {
+        let Vec2 { x: a, y: b } = self.offset;
+        [x, y, xx + x * (2.0 * a), xy + x * b + y * a, yy + y * (2.0 * b)].map(|it| it * self.area)
+    }
+}
+
+/// The first index of each vector in a list.
+#[inline(always)]
+fn vectors<V: Floats>(_: Width<V>, count: usize) -> impl Iterator<Item = usize> + use<V> {
+    (0..count / V::LEN).map(|vector| vector * V::LEN)
+}
+
+/// Adds a colour times the first vector of `weights`, channel by channel.
+#[inline(always)]
+fn add_product<V: Floats>(sums: &mut [V; 4], weights: &[f32], color: Vec4) {
+    let weights = V::from_slice(sums[0].token(), &weights[..V::LEN]);
+    for (sum, channel) in sums.iter_mut().zip(color.to_array()) {
+        *sum += weights * channel;
     }
 }

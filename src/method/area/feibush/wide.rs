@@ -20,7 +20,7 @@ use super::interior::{Interior, smooth_patch};
 use super::spread::{PixelRange, Spread};
 use crate::base::grid::{Grid, SIDE, corner_of};
 use crate::base::polygon::{bounding_box, edges};
-use crate::base::simd::{LANES, dispatch, set_bits};
+use crate::base::simd::{LANES, dispatch, ramp, set_bits, splat};
 use crate::filter::{BoundaryIntegral, Edge, Kernel};
 use crate::method::area::cells::{Cell, Cells};
 use crate::method::area::subdivision::{Shown, Visible};
@@ -248,7 +248,9 @@ impl WideFilter {
                 for column in (columns[0]..columns[1]).step_by(LANES) {
                     let centre = DVec2::new(column as f64 + 0.5, row as f64 + 0.5);
                     let run: [f32; LANES] =
-                        (table.volume(simd, &self.edges, centre) * weight as f32).into();
+                        (table.volume(&self.edges, centre, [ramp(simd), splat(simd, 0.0)])
+                            * weight as f32)
+                            .into();
                     for (sum, volume) in
                         volumes[row * SIDE..][column..columns[1]].iter_mut().zip(run)
                     {

@@ -1,7 +1,5 @@
 //! Integrates patches by Gauss quadrature, and splits any patch whose error is too large.
 
-use glam::Vec4;
-
 use super::{Integrator, PATCH_WORK, Rule};
 use crate::base::simd::LANES;
 use crate::method::area::exact::flips::Flip;
@@ -114,15 +112,8 @@ impl Integrator<'_> {
                 areas[lane] = patch.area as f32;
                 let next = lanes.peek().map(|(_, patch, layer)| (patch.pixel, layer.face));
                 if next != Some((patch.pixel, layer.face)) {
-                    let areas = bytemuck::cast::<_, [[f32; 4]; 2]>(std::mem::take(&mut areas))
-                        .map(Vec4::from);
-                    self.sums.add_around(
-                        tile,
-                        patch.pixel,
-                        triangle,
-                        #[inline(always)]
-                        |place| self.wide.residual(place, areas).as_dvec4(),
-                    );
+                    let colors = self.wide.residuals(std::mem::take(&mut areas));
+                    self.sums.add_around(tile, patch.pixel, triangle, colors);
                 }
             }
         }

@@ -6,7 +6,7 @@ use super::{FEW_PATCHES, Integrator, MOST_PATCHES, PATCH_WORK, SPLIT_WORK};
 use crate::base::simd::LANES;
 use crate::method::area::exact::factor_means::QuadMean;
 use crate::method::area::exact::quad::Quad;
-use crate::method::area::exact::user::UserIntegrand;
+use crate::method::area::exact::user::{Estimate, UserIntegrand};
 use crate::raster::Tile;
 use crate::scene::material::MapKind;
 use crate::shade::Shader;
@@ -59,6 +59,37 @@ impl Integrator<'_> {
         }
     }
 
+    /// Accepts a patch of the group that is nearly flat, or nearly a plane. A wide filter's volume and
+    /// first moments then weight the patch, and its points need no weights.
+    fn spread_if_planar(
+        &mut self,
+        tile: &Tile,
+        user: &mut UserIntegrand,
+        (index, patch): (usize, &Quad),
+        Estimate { error, range, .. }: Estimate,
+        allowance: f32,
+    ) -> bool {
+        let (gain, irregularity) = (self.gain(false) * UNEVEN, &self.wide.irregularity);
+        let of_means = irregularity.of_means * patch.size();
+        let (mut per_plane, mut of_plane) = (None, 0.0);
+        if error <= allowance && range * gain * of_means > NEGLIGIBLE * self.budget.quota() {
+            if irregularity.has_round_step {
+                return false;
+            }
+            let (per_slope, [rest, slope]) =
+                (self.wide.error_of_gradient(patch, 1.0), user.fit_planes(index, patch));
+            (per_plane, of_plane) =
+                (Some([of_means, per_slope]), (rest * of_means + slope * per_slope) * gain);
+        }
+        // Half of what is left of the allowance is kept for the pixel's other patches.
+        let fits = error + 2.0 * of_plane <= allowance;
+        if fits {
+            self.budget.spend(patch, Vec4::ZERO, error + of_plane);
+            user.spread(tile, index, patch, per_plane, &mut self.wide);
+        }
+        fits
+    }
+
     /// Shades the last patches that wait, and accepts or splits each.
     pub(super) fn integrate_user_patches(
         &mut self,
@@ -82,17 +113,21 @@ impl Integrator<'_> {
         let mut varied = Vec::new();
         for (index, patch) in group.iter().enumerate() {
             let (irregularity, size) = (&self.wide.irregularity, patch.size());
-            let of_filter = match self.is_wide {
-                true => irregularity.of_gauss(size, self.wide.is_between_knots(patch)),
-                false => 0.0,
-            };
-            let is_uncut = self.means.layers[patch.layers().start].is_uncut;
-            let estimate = user.estimate(index, patch, is_uncut, [gain, of_filter]);
-            let splits = &mut user.splits[patch.pixel as usize];
-            let can_split = *splits as f32 * WORK_OF_SPLIT < self.work && patch.area > LEAST_AREA;
             // The thin band around a step has a long way to go if it draws only by its area.
             let width = (patch.area as f32).sqrt().max(0.1 * size);
-            if can_split && estimate.error > self.budget.allowance_by_width(patch, width) {
+            let allowance = self.budget.allowance_by_width(patch, width);
+            let is_uncut = self.means.layers[patch.layers().start].is_uncut;
+            let mut estimate = user.estimate(index, patch, is_uncut, [gain, 0.0]);
+            if self.is_wide {
+                let of_filter = irregularity.of_gauss(size, self.wide.is_between_knots(patch));
+                if self.spread_if_planar(tile, user, (index, patch), estimate, allowance) {
+                    continue;
+                }
+                estimate = user.estimate(index, patch, is_uncut, [gain, of_filter]);
+            }
+            let splits = &mut user.splits[patch.pixel as usize];
+            let can_split = *splits as f32 * WORK_OF_SPLIT < self.work && patch.area > LEAST_AREA;
+            if can_split && estimate.error > allowance {
                 *splits += 1;
                 match estimate.is_of_filter {
                     true => self
@@ -103,13 +138,12 @@ impl Integrator<'_> {
                 continue;
             }
             self.budget.spend(patch, Vec4::ZERO, estimate.error);
-            if self.is_wide
-                && estimate.range * gain * irregularity.of_means * size
-                    > NEGLIGIBLE * self.budget.quota()
-            {
+            if self.is_wide {
                 varied.push(index);
+                user.spread(tile, index, patch, None, &mut self.wide);
+            } else {
+                user.add(index, patch);
             }
-            user.add(tile, index, patch, self.is_wide.then(|| self.wide.volumes(tile, patch)));
         }
         for chosen in varied.chunks(LANES) {
             user.add_residuals(tile, &group, chosen, &mut self.gauss, &mut self.wide);

@@ -11,14 +11,15 @@ mod rule;
 mod step_map;
 mod steps;
 
-use glam::{DVec2, DVec4, Vec4};
+use glam::{DVec2, DVec4, Vec2, Vec4};
 
 use super::faces::Faces;
+use super::filter_cells::Cell;
 use super::gauss::{self, Gauss};
 use super::layer::QuadLayer;
 use super::quad::Quad;
 use super::sums::{Sums, spread_errors};
-use super::wide::Wide;
+use super::wide::{Term, Wide};
 use crate::base::grid::{Grid, PIXELS};
 use crate::base::simd::LANES;
 use crate::filter::GAUSS_4;
@@ -66,6 +67,8 @@ pub(super) struct UserIntegrand<'a> {
     /// For each patch of the group and each channel, the mean and the rule's two estimates of its
     /// error. The first becomes the estimate that counts.
     means: Vec<(f64, [f32; 2])>,
+    /// For each channel of one patch: its gradient, the range of the rest, and its steepest slope.
+    planes: Vec<(Vec2, [f32; 2])>,
     steps: Vec<Step>,
     /// The values and their errors, with four channels in each.
     sums: Vec<[Sums; 2]>,
@@ -86,6 +89,7 @@ impl<'a> UserIntegrand<'a> {
             rule: Rule::new(),
             channels,
             means: Vec::new(),
+            planes: Vec::new(),
             steps: Vec::new(),
             sums: (0..channels.div_ceil(4)).map(|_| Default::default()).collect(),
             peaks: vec![0.0; PIXELS * channels],
@@ -216,32 +220,69 @@ impl<'a> UserIntegrand<'a> {
         Some(())
     }
 
-    /// Adds the mean of a patch of the group. `volumes` are those of a wide filter over the patch.
-    pub fn add(&mut self, tile: &Tile, index: usize, patch: &Quad, volumes: Option<&[f64]>) {
+    /// Fits a plane to each channel of a patch of the group. Returns the widest range of what is left,
+    /// and the steepest slope, both measured as the [`Estimate`]'s error is.
+    pub fn fit_planes(&mut self, index: usize, patch: &Quad) -> [f32; 2] {
+        let (places, mut worst) = (self.rule.on(patch).0, [0.0f32; 2]);
+        self.planes.clear();
+        for channel in 0..self.channels {
+            let values = self.values(index, channel);
+            let gradient = rule::gradient(&places, &values);
+            let rests: [_; NODES] =
+                std::array::from_fn(|node| values[node] - gradient.dot(places[node]));
+            let ((low, high), mean) =
+                (extremes(&rests), self.means[index * self.channels + channel].0);
+            let (rest, scale) = ((high - low) as f32, ((mean * patch.area).abs() as f32).max(1.0));
+            let steepness = gradient.abs().max_element() as f32;
+            worst = [worst[0].max(rest / scale), worst[1].max(steepness / scale)];
+            self.planes.push((gradient.as_vec2(), [rest, steepness]));
+        }
+        worst
+    }
+
+    /// Adds the mean of a patch of the group, under the box filter.
+    pub fn add(&mut self, index: usize, patch: &Quad) {
         let means = &self.means[index * self.channels..][..self.channels];
         for ([values, errors], means) in self.sums.iter_mut().zip(means.chunks(4)) {
-            let own: [_; 4] = std::array::from_fn(|k| means.get(k).copied().unwrap_or_default());
-            let (mean, error) =
-                (DVec4::from(own.map(|it| it.0)), Vec4::from(own.map(|it| it.1[0])).as_dvec4());
-            if let Some(volumes) = volumes {
-                values.add_around(
-                    tile,
-                    patch.pixel,
-                    0,
-                    #[inline(always)]
-                    |at| mean * volumes[at],
+            let own = four(means);
+            values.add(patch.pixel as usize, 0, DVec4::from(own.map(|it| it.0)) * patch.area);
+            errors.add(
+                patch.pixel as usize,
+                0,
+                Vec4::from(own.map(|it| it.1[0])).as_dvec4() * patch.area,
+            );
+        }
+    }
+
+    /// The same under a wide filter. With `per_plane`, the planes that were fitted last are added too,
+    /// and each errs by these multiples of its rest and of its slope.
+    pub fn spread(
+        &mut self,
+        tile: &Tile,
+        index: usize,
+        patch: &Quad,
+        per_plane: Option<[f32; 2]>,
+        wide: &mut Wide,
+    ) {
+        wide.measure(tile, patch, Cell::around(patch), per_plane.is_some());
+        let means = &self.means[index * self.channels..][..self.channels];
+        for (run, ([values, errors], means)) in
+            self.sums.iter_mut().zip(means.chunks(4)).enumerate()
+        {
+            let own = four(means);
+            let mut term = Term { color: own.map(|it| it.0 as f32).into(), ..Term::default() };
+            let mut error = Vec4::from(own.map(|it| it.1[0]));
+            if let Some([per_rest, per_slope]) = per_plane {
+                let planes = four(&self.planes[4 * run..]);
+                term.gradient = Some([0, 1].map(|axis| planes.map(|it| it.0[axis]).into()));
+                error += Vec4::from(
+                    planes.map(|(_, [rest, slope])| rest * per_rest + slope * per_slope),
                 );
-                errors.add_around(
-                    tile,
-                    patch.pixel,
-                    0,
-                    #[inline(always)]
-                    |at| error * volumes[at].abs(),
-                );
-            } else {
-                values.add(patch.pixel as usize, 0, mean * patch.area);
-                errors.add(patch.pixel as usize, 0, error * patch.area);
             }
+            values.add_around(tile, patch.pixel, 0, wide.spread(tile, &term));
+            let magnitudes = wide.spread(tile, &Term { color: error, ..Term::default() });
+            magnitudes.as_flattened_mut().iter_mut().for_each(|it| *it = it.abs());
+            errors.add_around(tile, patch.pixel, 0, magnitudes);
         }
     }
 
@@ -283,15 +324,8 @@ impl<'a> UserIntegrand<'a> {
             for (lane, patch) in patches.iter().enumerate().take(chosen.len()) {
                 areas[lane] = patch.area as f32;
                 if lane + 1 == chosen.len() || patches[lane + 1].pixel != patch.pixel {
-                    let areas = bytemuck::cast::<_, [[f32; 4]; 2]>(std::mem::take(&mut areas))
-                        .map(Vec4::from);
-                    self.sums[first / 4][0].add_around(
-                        tile,
-                        patch.pixel,
-                        0,
-                        #[inline(always)]
-                        |place| wide.residual(place, areas).as_dvec4(),
-                    );
+                    let residuals = wide.residuals(std::mem::take(&mut areas));
+                    self.sums[first / 4][0].add_around(tile, patch.pixel, 0, residuals);
                 }
             }
         }
@@ -320,4 +354,9 @@ impl<'a> UserIntegrand<'a> {
             }
         }
     }
+}
+
+/// The first four channels, padded with blanks.
+fn four<T: Copy + Default>(channels: &[T]) -> [T; 4] {
+    std::array::from_fn(|k| channels.get(k).copied().unwrap_or_default())
 }

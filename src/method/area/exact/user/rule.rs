@@ -50,6 +50,14 @@ pub(super) fn biquadratic(at: DVec2) -> [f64; GRID] {
     std::array::from_fn(|node| across[node % 3] * down[node / 3])
 }
 
+/// The gradient that gives the values' changes along the grid's middle row and middle column.
+#[inline]
+pub(super) fn gradient(places: &[DVec2; NODES], values: &[f64; NODES]) -> DVec2 {
+    let (along, down) = (places[5] - places[3], places[7] - places[1]);
+    (along.perp() * (values[7] - values[1]) - down.perp() * (values[5] - values[3]))
+        / along.perp_dot(down)
+}
+
 /// The least and the greatest of some values.
 #[inline]
 pub(super) fn extremes(values: &[f64]) -> (f64, f64) {
