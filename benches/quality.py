@@ -3,9 +3,11 @@
   python3 benches/quality.py views.json tree.obj scenes/showpiece.toml
   python3 benches/quality.py views.json --size 64x36 --method abaa --method "msaa --samples 16"
   python3 benches/quality.py views.json --crawl
+  python3 benches/quality.py views.json --all-round --size 317x181
 
 Views are named as for side_by_side.py. The tables have the PSNR in dB and the error of the worst
 pixel, in linear light. With --crawl they have the crawl that `midline report` gives, in thousandths.
+With --all-round each model is seen from the automatic camera, and along six axes in both projections.
 """
 
 import argparse
@@ -14,6 +16,7 @@ import tempfile
 from pathlib import Path
 from statistics import fmean
 
+from exact_cliffs import along_axes
 from side_by_side import Table, build_midline, markdown, read_views, report_of, run
 
 METHODS = [
@@ -45,6 +48,11 @@ def crawl(midline: str, view: list[str]) -> dict[str, float]:
     return {row["name"]: 1000 * row["crawl"] for row in rows if row["name"] in REPORT_ROWS}
 
 
+def all_round(midline: str, model: str) -> list[list[str]]:
+    in_perspective = along_axes(midline, model, is_orthographic=False)
+    return [[model], *along_axes(midline, model), *in_perspective]
+
+
 def show(title: str, table: Table, number_format: str) -> None:
     rows = list(table.values())
     means = {method: fmean(row[method] for row in rows) for method in rows[0]}
@@ -58,9 +66,13 @@ def main() -> None:
     add("--size", action="append", help="may repeat [480x270]")
     add("--method", action="append", help="a method and its flags; may repeat")
     add("--crawl", action="store_true", help="score crawl instead")
+    add("--all-round", action="store_true", help="use thirteen other cameras for each model")
     add("--midline", help="the binary [a release build of this checkout]")
     options = parser.parse_args()
     views, midline = read_views(options.views), options.midline or build_midline()
+    if options.all_round:
+        cameras = {name: all_round(midline, view[0]) for name, view in views.items()}
+        views = {f"{name} {k}": it for name, own in cameras.items() for k, it in enumerate(own)}
     for size in options.size or ["480x270"]:
         sized = {name: [*view, f"--size={size}"] for name, view in views.items()}
         if options.crawl:
