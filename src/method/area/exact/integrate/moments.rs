@@ -104,7 +104,10 @@ impl Integrator<'_> {
 
     /// Cuts a quad along a grid of `count` cells across its pixel.
     fn cut_into_cells(&mut self, quad: &Quad, found: &QuadMean, count: u32) {
-        let quad = if found.coarse_error > 0.0 { self.keep_levels(quad, found) } else { *quad };
+        // Other quads may have drawn on the pixel's pool since this one's levels were chosen.
+        let affordable = AHEAD * self.budget.allowance(quad, found.color.value) / self.gain(false);
+        let keeps_levels = found.coarse_error > 0.0 && found.coarse_error <= affordable;
+        let quad = if keeps_levels { self.keep_levels(quad, found) } else { *quad };
         self.dicer.dice_within(&quad, count, &mut self.waiting);
     }
 
