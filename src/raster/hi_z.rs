@@ -40,6 +40,35 @@ const BATCHED: f32 = 512.0;
 /// A factor that brings a depth nearer by more than the depth test allows for a tie.
 const MARGIN: f32 = 1.0 + 2.0 * COPLANAR;
 
+/// The bounding box, the nearest depth and the doubled area of a triangle in each lane.
+#[derive(Clone, Copy)]
+pub(crate) struct Bounds<V> {
+    pub boxes: [V; 4],
+    pub nearest: V,
+    pub area: V,
+}
+
+impl<V: Floats> Bounds<V> {
+    /// There is at most one index for each lane.
+    #[inline(always)]
+    pub fn of(width: Width<V>, triangles: &[Triangle], indices: &[u32]) -> Self {
+        let (mut boxes, mut others) = ([[0.0; 4]; MOST_LANES], [[0.0; 4]; MOST_LANES]);
+        for (lane, &index) in indices.iter().enumerate() {
+            let triangle = &triangles[index as usize];
+            let own = [
+                triangle.depth.at_origin,
+                triangle.farthest,
+                triangle.nearest,
+                triangle.doubled_area(),
+            ];
+            boxes[lane] = triangle.bounding_box.into();
+            others[lane] = narrow(f64x4::simd_from(width.0, own)).into();
+        }
+        let (boxes, [.., nearest, area]) = (to_columns(width, &boxes), to_columns(width, &others));
+        Self { boxes, nearest, area }
+    }
+}
+
 /// The buffers that triangles are drawn into.
 pub(crate) trait Target {
     /// For each pixel, a depth behind which any triangle is surely hidden.
@@ -47,9 +76,9 @@ pub(crate) trait Target {
 
     fn draw<V: Floats>(&mut self, width: Width<V>, triangle: &Triangle, index: u32);
 
-    /// Sees each triangle before any is drawn, while it is in the cache.
+    /// Sees the bounds of each triangle before any is drawn. A lane may repeat the one before.
     #[inline(always)]
-    fn meet<S: Simd>(&mut self, _simd: S, _triangle: &Triangle, _index: u32) {}
+    fn meet<V: Floats>(&mut self, _indices: &[u32], _bounds: &Bounds<V>) {}
 
     /// The sample's offset in each pixel, if a pixel has just one sample. Triangles that miss every
     /// sample are then skipped, and small triangles are drawn in batches.
@@ -79,7 +108,7 @@ pub(crate) trait SampledTarget {
 
     /// As [`Target::meet`].
     #[inline(always)]
-    fn meet<S: Simd>(&mut self, _simd: S, _triangle: &Triangle, _index: u32) {}
+    fn meet<V: Floats>(&mut self, _indices: &[u32], _bounds: &Bounds<V>) {}
 
     /// Where the sample lies, from its pixel's corner.
     fn offset(&self) -> [f64; 2];
@@ -107,8 +136,8 @@ impl<T: SampledTarget> Target for T {
     }
 
     #[inline(always)]
-    fn meet<S: Simd>(&mut self, simd: S, triangle: &Triangle, index: u32) {
-        SampledTarget::meet(self, simd, triangle, index);
+    fn meet<V: Floats>(&mut self, indices: &[u32], bounds: &Bounds<V>) {
+        SampledTarget::meet(self, indices, bounds);
     }
 
     #[inline(always)]
@@ -230,21 +259,9 @@ impl HiZ {
         let (count, last) = (given.len(), given.last().copied().unwrap_or(0));
         given.resize(count.next_multiple_of(MOST_LANES), last);
         for (first, indices) in (0..count).step_by(V::LEN).zip(given.chunks_exact(V::LEN)) {
-            let (mut boxes, mut others) = ([[0.0; 4]; MOST_LANES], [[0.0; 4]; MOST_LANES]);
-            for (lane, &index) in indices.iter().enumerate() {
-                let triangle = &tile.triangles[index as usize];
-                target.meet(width.0, triangle, index);
-                let own = [
-                    triangle.depth.at_origin,
-                    triangle.farthest,
-                    triangle.nearest,
-                    triangle.doubled_area(),
-                ];
-                boxes[lane] = triangle.bounding_box.into();
-                others[lane] = narrow(f64x4::simd_from(width.0, own)).into();
-            }
-            let (boxes, [.., nearest, area]) =
-                (to_columns(width, &boxes), to_columns(width, &others));
+            let bounds @ Bounds { boxes, nearest, area } =
+                Bounds::of(width, tile.triangles, indices);
+            target.meet(indices, &bounds);
             let entries = Blocks::entries(blocks_near(boxes)) | flags(boxes, target.sample());
             let (is_given, is_small) =
                 (width.first_lanes(count - first), area.abs().simd_lt(LARGE));

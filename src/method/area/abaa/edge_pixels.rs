@@ -23,8 +23,8 @@ use super::pixel_list::{PixelBox, PixelSet, members};
 use super::walk::{self, Walk};
 use crate::base::grid::{Grid, PIXELS, SIDE};
 use crate::base::simd::{Column, Floats, Width};
-use crate::raster::hi_z::{HiZ, SampledTarget};
-use crate::raster::{CENTRE, DepthBuffer, Run, Tile, Triangle};
+use crate::raster::hi_z::{Bounds, HiZ, SampledTarget};
+use crate::raster::{CENTRE, DepthBuffer, Run, Tile};
 
 /// The Hi-Z bias, in pixel widths: how far a rounded silhouette may lie behind the faces at all the
 /// centres around it, and still not be culled.
@@ -47,7 +47,7 @@ pub(in crate::method) struct EdgePixels {
     pub hi_z: HiZ,
     feature_edges: FeatureEdges,
     walk: Walk,
-    /// The box of each opaque triangle, at its index.
+    /// The box of each triangle, at its index.
     pub(super) boxes: Vec<PixelBox>,
 }
 
@@ -135,8 +135,8 @@ impl SampledTarget for EdgePixels {
     }
 
     #[inline(always)]
-    fn meet<S: Simd>(&mut self, simd: S, triangle: &Triangle, index: u32) {
-        self.boxes[index as usize] = PixelBox::of(simd, triangle);
+    fn meet<V: Floats>(&mut self, indices: &[u32], bounds: &Bounds<V>) {
+        PixelBox::note(indices, bounds, &mut self.boxes);
     }
 
     #[inline(always)]

@@ -16,6 +16,7 @@ use super::sampler::Sampler;
 use super::samples::{SampleBuffer, Tallies, add_fragments};
 use crate::base::grid::{SIDE, corner_of};
 use crate::base::simd::{Floats, MOST_LANES, Width, set_bits};
+use crate::raster::hi_z::Bounds;
 use crate::raster::{Tile, Triangle, touched_box};
 use crate::shade::Fragment;
 
@@ -49,12 +50,12 @@ impl Default for MicropolygonPixels {
 
 /// The pixels in the bounding boxes of the micropolygons among some triangles.
 #[inline(always)]
-fn near_micropolygons(among: &[u32], box_of: impl Fn(usize) -> PixelBox) -> PixelSet {
+fn near_micropolygons(among: &[u32], boxes: &[PixelBox]) -> PixelSet {
     let mut set = [0; SIDE];
     for &index in among {
-        let own = box_of(index as usize);
+        let own = boxes[index as usize];
         let [left, top, right, bottom] = own.sides();
-        if own.is_subpixel && (right - left).max(bottom - top) <= LONGEST && top < bottom {
+        if own.is_subpixel() && (right - left).max(bottom - top) <= LONGEST && top < bottom {
             // Most have one row or two, and then the loop is passed over.
             let columns = columns(left, right);
             set[top % SIDE] |= columns;
@@ -97,22 +98,20 @@ impl MicropolygonPixels {
     /// Chooses the pixels near a micropolygon in which more than one face matters: edge pixels,
     /// pixels of a [`DENSE`] mesh, and pixels where the micropolygon is translucent.
     #[inline(always)]
-    pub fn find<S: Simd>(
+    pub fn find<V: Floats>(
         &mut self,
-        simd: S,
+        width: Width<V>,
         triangles: &[Triangle],
-        edge_pixels: &EdgePixels,
+        edge_pixels: &mut EdgePixels,
         translucent: &[u32],
         lattices: &[Lattice; 2],
     ) {
         let mut fine = [0; SIDE];
-        let near_opaque =
-            near_micropolygons(&edge_pixels.hi_z.drawn, |index| edge_pixels.boxes[index]);
-        self.set = near_micropolygons(
-            translucent,
-            #[inline(always)]
-            |index| PixelBox::of(simd, &triangles[index]),
-        );
+        for indices in translucent.chunks(V::LEN) {
+            PixelBox::note(indices, &Bounds::of(width, triangles, indices), &mut edge_pixels.boxes);
+        }
+        let near_opaque = near_micropolygons(&edge_pixels.hi_z.drawn, &edge_pixels.boxes);
+        self.set = near_micropolygons(translucent, &edge_pixels.boxes);
         for (row, near_opaque) in near_opaque.into_iter().enumerate() {
             self.set[row] |= near_opaque & edge_pixels.marked[row];
             fine[row] = near_opaque & edge_pixels.marked_by_short_edges[row];
@@ -148,7 +147,7 @@ impl MicropolygonPixels {
             }
             SetTable::of(&set).find_near(boxes, among, near);
             // The back faces come last. Depths taken after the front faces cull most of them.
-            let is_front = |&index: &u32| boxes[index as usize].is_front;
+            let is_front = |&index: &u32| boxes[index as usize].is_front();
             let fronts = near.iter().rposition(is_front).map_or(0, |last| last + 1);
             for chosen in [&near[..fronts], &near[fronts..]] {
                 sampler.draw(width, (tile, boxes, chosen), (&set, lattices), samples);

@@ -129,7 +129,7 @@ impl Abaa {
     fn sample_micropolygon_pixels<V: Floats>(&mut self, width: Width<V>, depth: &DepthTest) {
         let Self { micropolygons, edge_pixels, translucent, .. } = self;
         let lattices = &depth.subpixels.lattices;
-        micropolygons.find(width.0, depth.tile.triangles, edge_pixels, translucent, lattices);
+        micropolygons.find(width, depth.tile.triangles, edge_pixels, translucent, lattices);
         micropolygons.draw(width, depth.tile, edge_pixels, lattices);
         members(&micropolygons.set).for_each(|at| edge_pixels.depth_buffer.triangle[at] = NOTHING);
     }

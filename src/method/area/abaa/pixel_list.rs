@@ -14,7 +14,7 @@ use fearless_simd::prelude::*;
 
 use crate::base::grid::{Grid, SIDE};
 use crate::base::simd::{Floats, MOST_LANES, Width, chosen_level, dispatch_widest, set_bits};
-use crate::raster::{Triangle, touched_box};
+use crate::raster::hi_z::Bounds;
 
 /// One bit for each pixel of a tile.
 pub(in crate::method) type PixelSet = [u64; SIDE];
@@ -40,27 +40,52 @@ pub(super) fn columns(left: usize, right: usize) -> u64 {
 /// What is noted of each triangle as it is first met, so that later steps need not read it again.
 #[derive(Clone, Copy, Default)]
 pub(super) struct PixelBox {
-    sides: [u8; 4],
-    /// Whether the triangle has less area than a pixel.
-    pub is_subpixel: bool,
-    pub is_front: bool,
+    /// A byte for each of the [`Self::sides`]. Their top bits hold the flags.
+    word: u32,
     pub nearest: f32,
 }
 
+const IS_SUBPIXEL: u32 = 1 << 7;
+const IS_FRONT: u32 = 1 << 15;
+
 impl PixelBox {
+    /// Writes the box of each lane's triangle at the triangle's index.
     #[inline(always)]
-    pub fn of<S: Simd>(simd: S, triangle: &Triangle) -> Self {
-        let [left, top, right, bottom] = touched_box(simd, triangle);
-        let sides = [left as u8, top as u8, right as u8, bottom as u8];
-        let (area, nearest) = (triangle.doubled_area(), triangle.nearest as f32);
-        Self { sides, is_subpixel: area.abs() < 2.0, is_front: area <= 0.0, nearest }
+    pub fn note<V: Floats>(
+        indices: &[u32],
+        &Bounds { boxes, nearest, area }: &Bounds<V>,
+        into: &mut [Self],
+    ) {
+        let (width, none) = (area.width(), area.width().splat_word(0));
+        let mut words =
+            V::select_words(area.abs().simd_lt(2.0), width.splat_word(IS_SUBPIXEL), none)
+                | V::select_words(area.simd_le(0.0), width.splat_word(IS_FRONT), none);
+        for (k, side) in (0u32..).zip(boxes) {
+            let side = (side.floor() + (k / 2) as f32).max(0.0).min(SIDE as f32);
+            words |= side.to_ints().cast_unsigned() << (8 * k);
+        }
+        let lanes = std::hint::black_box((words, nearest));
+        for (lane, &index) in indices.iter().enumerate() {
+            into[index as usize] = Self { word: lanes.0[lane], nearest: lanes.1[lane] };
+        }
     }
 
-    /// The [`touched_box`].
+    /// The [`touched_box`](crate::raster::touched_box).
     #[inline(always)]
     pub fn sides(self) -> [usize; 4] {
-        let [left, top, right, bottom] = self.sides;
+        let [left, top, right, bottom] = (self.word & !(IS_SUBPIXEL | IS_FRONT)).to_le_bytes();
         [left.into(), top.into(), right.into(), bottom.into()]
+    }
+
+    /// Whether the triangle has less area than a pixel.
+    #[inline(always)]
+    pub fn is_subpixel(self) -> bool {
+        self.word & IS_SUBPIXEL != 0
+    }
+
+    #[inline(always)]
+    pub fn is_front(self) -> bool {
+        self.word & IS_FRONT != 0
     }
 }
 

@@ -42,7 +42,7 @@ pub(super) struct Sampler {
     wanted: Box<Grid<Row>>,
     /// At each place, the pixel's first strip in the [`SampleBuffer`].
     starts: Box<Grid<u32>>,
-    /// That depth at each pixel of the tile. It is infinite in those that are not wanted.
+    /// That depth at each pixel of the tile. Any number will do in a pixel that is not wanted.
     hidden: Box<Grid<f32>>,
     rows: List,
     pixels: List,
@@ -63,7 +63,6 @@ impl Sampler {
         for row in 1..SIDE {
             first_places[row] = first_places[row - 1] + set[row - 1].count_ones();
         }
-        self.hidden.fill(f32::INFINITY);
         let mut left = chosen;
         while !left.is_empty() {
             for (place, pixel) in members(set).enumerate() {
