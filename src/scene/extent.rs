@@ -12,6 +12,9 @@ pub(crate) type Bounds = [DVec3; 2];
 
 const VERTICES_PER_TASK: usize = 8192;
 
+/// This many consecutive vertices are tested by their box, since they mostly lie together.
+const RUN: usize = 128;
+
 pub(crate) fn bounds_of(points: impl IntoIterator<Item = DVec3>) -> Option<Bounds> {
     points.into_iter().map(|at| [at; 2]).reduce(union)
 }
@@ -62,10 +65,20 @@ impl Scene {
         });
         for (bound, instance) in bounded {
             if bound.cmpgt(best).any() {
-                let own = instance.shape.mesh.positions.par_iter().with_min_len(VERTICES_PER_TASK);
-                let framed =
-                    own.map(|&at| instance.position(at)).filter(|&at| at.clamp(low, high) == at);
-                best = framed.map(four).reduce(|| best, DVec4::max);
+                let positions = &instance.shape.mesh.positions;
+                let with = |best: DVec4, &at: &DVec3| match instance.position(at) {
+                    at if at.clamp(low, high) == at => best.max(four(at)),
+                    _ => best,
+                };
+                // One vertex of each run comes near the maxima. Most runs' boxes then fall short.
+                let near = positions.iter().step_by(RUN).fold(best, with);
+                let of_run = |run: &[DVec3]| {
+                    let own = run.iter().fold([run[0]; 2], |own, &at| union(own, [at; 2]));
+                    let bound = greatest(&corners_of(own).map(|at| instance.position(at)));
+                    if bound.cmple(near).all() { near } else { run.iter().fold(near, with) }
+                };
+                let runs = positions.par_chunks(RUN).with_min_len(VERTICES_PER_TASK / RUN);
+                best = runs.map(of_run).reduce(|| near, DVec4::max);
             }
         }
         best
