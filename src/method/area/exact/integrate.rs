@@ -406,10 +406,11 @@ impl Integrator<'_> {
                 None => quad.quarter(&mut self.waiting),
             },
             Verdict::CutIntoPatches { error } => {
+                // The error is spent first, since the means may draw on what is left of the pool.
+                self.cut_into_patches(tile, quad, &found, error);
                 if self.is_wide {
                     self.add_means(tile, quad, &found);
                 }
-                self.cut_into_patches(tile, quad, &found, error);
                 self.integrate_patches(tile, shader, LANES);
             }
         }
