@@ -238,8 +238,10 @@ def main() -> None:
     for size in flags.size or ["1920x1080"]:
         print(f"\n## {size}")
         views = {name: [f"--size={size}", *view] for name, view in listed.items()}
-        if not peer:
-            views = {name: with_whole_camera(view, renderers) for name, view in views.items()}
+        for name, view in views.items():
+            # Another build may frame a bare model differently.
+            if not peer or view[-1].lower().endswith(".obj"):
+                views[name] = with_whole_camera(view, renderers)
         if not flags.check:
             views = {name: [*view, f"--frames={flags.frames}"] for name, view in views.items()}
             results[size] = race(views, methods, renderers, flags.rounds)
