@@ -238,7 +238,10 @@ def test_an_empty_view_still_has_the_shaders_channels():
         ),
     ],
 )
-def test_a_faulty_shader_stops_the_run(shader, error, words):
+def test_a_faulty_shader_stops_the_run(shader, error, words, request):
+    # A shell's background job starts with SIGINT ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     scene = midline.Scene(wall())
     with pytest.raises(error, match=words):
         midline.integrate(scene, shader, **CAMERA)
